@@ -1,0 +1,1 @@
+//! Binary BCH and cyclic codes with fast batch decoding from syndromes

@@ -1,0 +1,1 @@
+//! Feed-forward staircase codes: no parity propagation, exact termination

@@ -1,0 +1,1 @@
+//! Staircase error-correcting codes: layouts, streaming and a syndrome-domain window decoder
