@@ -1,0 +1,101 @@
+use num_traits::One;
+
+use crate::locate::Shape;
+use crate::{BchCode, Error, Field, Polynomial};
+
+/// The options of a [`BchCode`]; made by [`BchCode::builder`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[must_use]
+pub struct BchCodeBuilder {
+    field_degree: u32,
+    radius: usize,
+    length: Option<usize>,
+    primitive_polynomial: Option<u32>,
+    extended: bool,
+    reciprocal: bool,
+}
+
+impl BchCodeBuilder {
+    pub(crate) fn new(field_degree: u32, radius: usize) -> Self {
+        Self {
+            field_degree,
+            radius,
+            length: None,
+            primitive_polynomial: None,
+            extended: false,
+            reciprocal: false,
+        }
+    }
+
+    /// Shortens the code at the front to `length` bits, the extension bit included.
+    pub fn length(mut self, length: usize) -> Self {
+        self.length = Some(length);
+        self
+    }
+
+    /// Replaces the polynomial of [`Field::new`]; bit i is the coefficient of x^i.
+    pub fn primitive_polynomial(mut self, polynomial: u32) -> Self {
+        self.primitive_polynomial = Some(polynomial);
+        self
+    }
+
+    /// Appends a bit that makes the weight of each codeword even, so that t + 1 errors are
+    /// always detected.
+    pub fn extended(mut self, extended: bool) -> Self {
+        self.extended = extended;
+        self
+    }
+
+    /// Uses the reciprocal generator, whose codewords are the mirror images of the usual ones.
+    /// The extension bit stays last.
+    pub fn reciprocal(mut self, reciprocal: bool) -> Self {
+        self.reciprocal = reciprocal;
+        self
+    }
+
+    /// Builds the code.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Field::with_polynomial`]; [`Error::Radius`] or [`Error::Length`] if no such
+    /// code exists.
+    pub fn build(self) -> Result<BchCode, Error> {
+        let field = match self.primitive_polynomial {
+            Some(polynomial) => Field::with_polynomial(self.field_degree, polynomial),
+            None => Field::new(self.field_degree),
+        }?;
+        let max_radius = field.period() / 2;
+        if !(1..=max_radius).contains(&self.radius) {
+            return Err(Error::Radius {
+                radius: self.radius,
+                max: max_radius,
+                field_degree: self.field_degree,
+            });
+        }
+
+        // The least common multiple: one minimal polynomial for each set of conjugate roots.
+        let mut generator = (1..2 * self.radius)
+            .filter(|&root| field.conjugates(root).all(|other| other >= root))
+            .map(|root| field.minimal_polynomial(root))
+            .fold(Polynomial::one(), |product, factor| product * factor);
+        if self.reciprocal {
+            generator = generator.reciprocal();
+        }
+
+        let extension = usize::from(self.extended);
+        let min = generator.degree().unwrap_or(0) + extension + 1;
+        let max = field.period() + extension;
+        let length = self.length.unwrap_or(max);
+        if !(min..=max).contains(&length) {
+            return Err(Error::Length { length, min, max });
+        }
+        let shape = Shape {
+            field,
+            radius: self.radius,
+            cyclic_length: length - extension,
+            extended: self.extended,
+            reciprocal: self.reciprocal,
+        };
+        Ok(BchCode::from_parts(shape, generator))
+    }
+}

@@ -1,0 +1,111 @@
+use crate::Field;
+
+/// Why a field or a code could not be built, or a word could not be coded.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The field degree is outside [`Field::DEGREES`].
+    #[error(
+        "the field degree m must be from {} to {}, not {field_degree}",
+        Field::DEGREES.start(),
+        Field::DEGREES.end()
+    )]
+    FieldDegree {
+        /// The degree asked for.
+        field_degree: u32,
+    },
+
+    /// The polynomial's degree is not the field degree.
+    #[error(
+        "the polynomial {polynomial:#x} does not have degree {field_degree}; \
+         give its leading term too, as in {example:#x}"
+    )]
+    PolynomialDegree {
+        /// The polynomial given; bit i is the coefficient of x^i.
+        polynomial: u32,
+        /// The degree it should have.
+        field_degree: u32,
+        /// A primitive polynomial of that degree.
+        example: u32,
+    },
+
+    /// The powers of x modulo the polynomial miss some nonzero elements.
+    #[error(
+        "the polynomial {polynomial:#x} is not primitive; use one that is, such as {example:#x}"
+    )]
+    NotPrimitive {
+        /// The polynomial given; bit i is the coefficient of x^i.
+        polynomial: u32,
+        /// A primitive polynomial of the same degree.
+        example: u32,
+    },
+
+    /// The radius is zero, or so large that no message bit is left.
+    #[error("the radius t must be from 1 to {max} over GF(2^{field_degree}), not {radius}")]
+    Radius {
+        /// The radius asked for.
+        radius: usize,
+        /// The largest radius that leaves a message.
+        max: usize,
+        /// The degree of the field.
+        field_degree: u32,
+    },
+
+    /// The length leaves no message bit, or exceeds that of the unshortened code.
+    #[error(
+        "the length of this code must be from {min} (one message bit) to {max} (unshortened), \
+         not {length}"
+    )]
+    Length {
+        /// The length asked for.
+        length: usize,
+        /// The redundancy plus one.
+        min: usize,
+        /// The length of the unshortened code.
+        max: usize,
+    },
+
+    /// The polynomial generates no cyclic code of that length.
+    #[error(
+        "the generator of a cyclic code of length {length} must divide x^{length} + 1 and have a \
+         degree above 0 and below {length}; to shorten a code, build it at its full length first"
+    )]
+    NotCyclic {
+        /// The length asked for.
+        length: usize,
+    },
+
+    /// A bit slice has the wrong length.
+    #[error("expected {expected} bits, got {actual}")]
+    BitCount {
+        /// The code's dimension for a message, its length for a word.
+        expected: usize,
+        /// The length of the slice.
+        actual: usize,
+    },
+
+    /// A buffer of messages has the wrong length.
+    #[error("expected {expected} bytes of message, got {actual}")]
+    MessageBytes {
+        /// The size of one message; in a batch, the next whole number of messages.
+        expected: usize,
+        /// The length of the buffer.
+        actual: usize,
+    },
+
+    /// A buffer of parities does not hold one parity for each message.
+    #[error("expected {expected} bytes of parity, got {actual}")]
+    ParityBytes {
+        /// The size of one parity times the number of messages.
+        expected: usize,
+        /// The length of the buffer.
+        actual: usize,
+    },
+
+    /// No codeword lies within the radius of the received word.
+    #[error("the word has more than {radius} errors and was left as it is")]
+    Uncorrectable {
+        /// The number of errors the code corrects.
+        radius: usize,
+    },
+}

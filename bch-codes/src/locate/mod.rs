@@ -1,0 +1,120 @@
+//! From syndromes to error positions.
+
+mod berlekamp_massey;
+mod shape;
+
+use gf2_linalg::BitMatrix;
+
+use crate::BchCode;
+pub(crate) use shape::Shape;
+
+/// One error found by [`BchCode::locate_batch`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[repr(C)]
+pub struct ErrorLocation {
+    label: u16,
+    position: u16,
+}
+
+impl ErrorLocation {
+    /// An error at `position` of the word called `label`.
+    #[inline]
+    pub fn new(label: u16, position: u16) -> Self {
+        Self { label, position }
+    }
+
+    /// The label that the caller gave the word.
+    #[inline]
+    pub fn label(self) -> u16 {
+        self.label
+    }
+
+    /// The position in the word.
+    #[inline]
+    pub fn position(self) -> u16 {
+        self.position
+    }
+}
+
+/// Labelled syndromes in limb planes.
+#[derive(Clone, Copy)]
+pub(crate) struct Batch<'a> {
+    pub(crate) labels: &'a [u16],
+    pub(crate) syndromes: &'a [u32],
+    pub(crate) stride: usize,
+}
+
+pub(crate) struct Locator;
+
+impl Locator {
+    pub(crate) fn new(_: &Shape) -> Self {
+        Self
+    }
+
+    fn locate(&self, shape: &Shape, batch: Batch<'_>, found: &mut Vec<ErrorLocation>) {
+        berlekamp_massey::locate(shape, batch, found);
+    }
+}
+
+impl BchCode {
+    /// The number of bits in a syndrome: m·t, and one more if the code is extended.
+    pub fn syndrome_bits(&self) -> usize {
+        self.0.shape.syndrome_bits()
+    }
+
+    /// The matrix whose row j is the syndrome of a single error at position j.
+    ///
+    /// A syndrome is the power sums S₁, S₃, …, S₂ₜ₋₁ of the error locators, m bits each and packed
+    /// from bit 0, then the overall parity if the code is extended.
+    pub fn position_syndromes(&self) -> BitMatrix {
+        let shape = &self.0.shape;
+        let mut matrix = BitMatrix::zeros(self.length(), shape.syndrome_bits());
+        let mut syndrome = vec![0; shape.limbs()];
+        for position in 0..self.length() {
+            syndrome.fill(0);
+            shape.add_error(position, &mut syndrome);
+            for bit in 0..shape.syndrome_bits() {
+                matrix.set(position, bit, syndrome[bit / 32] >> (bit % 32) & 1 == 1);
+            }
+        }
+        matrix
+    }
+
+    /// Finds the pattern of at most t errors that has this syndrome; false if there is none.
+    ///
+    /// Bit b of the syndrome (see [`position_syndromes`](Self::position_syndromes)) is bit
+    /// `b % 32` of `syndrome[b / 32]`; further bits are ignored. `positions` is cleared, then
+    /// filled in rising order.
+    ///
+    /// # Panics
+    ///
+    /// If `syndrome` has fewer than [`syndrome_bits`](Self::syndrome_bits) bits.
+    pub fn locate(&self, syndrome: &[u32], positions: &mut Vec<usize>) -> bool {
+        let bits = self.syndrome_bits();
+        let syndrome = &syndrome[..self.0.shape.limbs()];
+        let mut found = Vec::new();
+        self.locate_batch(&[0], syndrome, &mut found);
+        positions.clear();
+        positions.extend(found.iter().map(|error| usize::from(error.position)));
+        positions.sort_unstable();
+        !positions.is_empty() || (0..bits).all(|bit| syndrome[bit / 32] >> (bit % 32) & 1 == 0)
+    }
+
+    /// Does the work of [`locate`](Self::locate) for many words, much faster.
+    ///
+    /// # Panics
+    ///
+    /// If a plane is shorter than `labels`.
+    #[inline]
+    pub fn locate_batch(&self, labels: &[u16], syndromes: &[u32], found: &mut Vec<ErrorLocation>) {
+        let stride = syndromes.len() / self.0.shape.limbs();
+        assert!(stride >= labels.len(), "fewer syndromes than labels");
+        let batch = Batch {
+            labels,
+            syndromes,
+            stride,
+        };
+        found.clear();
+        self.0.locator.locate(&self.0.shape, batch, found);
+    }
+}
