@@ -1,5 +1,6 @@
 use num_traits::One;
 
+use crate::error::check_length;
 use crate::locate::Shape;
 use crate::{BchCode, Error, Field, Polynomial};
 
@@ -75,7 +76,7 @@ impl BchCodeBuilder {
 
         // The least common multiple: one minimal polynomial for each set of conjugate roots.
         let mut generator = (1..2 * self.radius)
-            .filter(|&root| field.conjugates(root).all(|other| other >= root))
+            .filter(|&root| field.leads_conjugates(root))
             .map(|root| field.minimal_polynomial(root))
             .fold(Polynomial::one(), |product, factor| product * factor);
         if self.reciprocal {
@@ -83,12 +84,10 @@ impl BchCodeBuilder {
         }
 
         let extension = usize::from(self.extended);
-        let min = generator.degree().unwrap_or(0) + extension + 1;
-        let max = field.period() + extension;
-        let length = self.length.unwrap_or(max);
-        if !(min..=max).contains(&length) {
-            return Err(Error::Length { length, min, max });
-        }
+        let redundancy = generator.degree().unwrap_or(0) + extension;
+        let full_length = field.period() + extension;
+        let length = self.length.unwrap_or(full_length);
+        check_length(length, redundancy, full_length)?;
         let shape = Shape {
             field,
             radius: self.radius,

@@ -3,6 +3,7 @@ use std::sync::Arc;
 
 use gf2_linalg::BitMatrix;
 
+use crate::byte_maps::ByteMaps;
 use crate::locate::{Locator, Shape};
 use crate::{BchCodeBuilder, CyclicCode, Field, Polynomial, cyclic};
 
@@ -18,6 +19,7 @@ pub(crate) struct Parts {
     /// The code without its extension bit.
     pub(crate) cyclic: CyclicCode,
     pub(crate) locator: Locator,
+    pub(crate) byte_maps: ByteMaps,
 }
 
 impl BchCode {
@@ -30,6 +32,7 @@ impl BchCode {
         Self(Arc::new(Parts {
             cyclic: CyclicCode::from_checked(generator, shape.cyclic_length),
             locator: Locator::new(&shape),
+            byte_maps: ByteMaps::default(),
             shape,
         }))
     }

@@ -1,10 +1,23 @@
+use bitvec::prelude::*;
 use gf2_linalg::BitMatrix;
 
+use crate::error::{check_bits, check_length};
 use crate::{Error, Polynomial};
 
 /// A binary cyclic code, possibly shortened, in systematic form.
 ///
 /// Position j of a word of length n is the coefficient of x^(n−1−j): message first, parity last.
+///
+/// ```
+/// use bch_codes::bitvec::prelude::*;
+/// use bch_codes::{CyclicCode, Polynomial};
+///
+/// let golay = CyclicCode::new(Polynomial::from(0xc75), 23)?;
+/// let mut word = golay.encode(bits![1, 0, 1, 1, 0, 0, 0, 1, 1, 1, 0, 1])?;
+/// word.rotate_left(5);
+/// assert!(golay.is_codeword(&word));
+/// # Ok::<(), bch_codes::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CyclicCode {
     generator: Polynomial,
@@ -31,6 +44,51 @@ impl CyclicCode {
 
     pub(crate) fn from_checked(generator: Polynomial, length: usize) -> Self {
         Self { generator, length }
+    }
+
+    /// Removes message bits from the front, leaving words of `length` bits.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Length`] if that lengthens the code or leaves no message.
+    pub fn shortened(self, length: usize) -> Result<Self, Error> {
+        check_length(length, self.redundancy(), self.length)?;
+        Ok(Self { length, ..self })
+    }
+
+    /// The message followed by its parity.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::BitCount`] unless the message has [`dimension`](Self::dimension) bits.
+    pub fn encode<T: BitStore, O: BitOrder>(
+        &self,
+        message: &BitSlice<T, O>,
+    ) -> Result<BitVec<T::Unalias, O>, Error> {
+        check_bits(self.dimension(), message.len())?;
+        let mut word = message.to_bitvec();
+        word.extend(self.parity(message));
+        Ok(word)
+    }
+
+    /// Whether `word` has the code's length and is a multiple of the generator.
+    pub fn is_codeword<T: BitStore, O: BitOrder>(&self, word: &BitSlice<T, O>) -> bool {
+        word.len() == self.length && {
+            let (message, parity) = word.split_at(self.dimension());
+            self.parity(message).eq(parity.iter().by_vals())
+        }
+    }
+
+    /// The parity of a message of the right length, by long division.
+    pub(crate) fn parity<T: BitStore, O: BitOrder>(
+        &self,
+        message: &BitSlice<T, O>,
+    ) -> impl Iterator<Item = bool> {
+        let shifted = Polynomial::from_exponents(message.iter_ones().map(|j| self.length - 1 - j));
+        let (_, remainder) = shifted.div_rem(&self.generator).unwrap_or_default();
+        (0..self.redundancy())
+            .rev()
+            .map(move |exponent| remainder.coefficient(exponent))
     }
 
     /// The generator polynomial.

@@ -109,3 +109,19 @@ pub enum Error {
         radius: usize,
     },
 }
+
+pub(crate) fn check_bits(expected: usize, actual: usize) -> Result<(), Error> {
+    if actual != expected {
+        return Err(Error::BitCount { expected, actual });
+    }
+    Ok(())
+}
+
+/// Checks that a code of length `max` can be shortened to `length`.
+pub(crate) fn check_length(length: usize, redundancy: usize, max: usize) -> Result<(), Error> {
+    let min = redundancy + 1;
+    if !(min..=max).contains(&length) {
+        return Err(Error::Length { length, min, max });
+    }
+    Ok(())
+}

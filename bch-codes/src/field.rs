@@ -82,6 +82,7 @@ impl Field {
     }
 
     /// The degree m.
+    #[inline]
     pub fn degree(&self) -> u32 {
         self.polynomial.ilog2()
     }
@@ -126,6 +127,11 @@ impl Field {
         successors(Some(first), move |log| {
             Some(2 * log % period).filter(|&next| next != first)
         })
+    }
+
+    /// Whether α^`exponent` has the least logarithm among its conjugates.
+    pub(crate) fn leads_conjugates(&self, exponent: usize) -> bool {
+        self.conjugates(exponent).all(|other| other >= exponent)
     }
 
     /// The number of nonzero elements, 2^m − 1.

@@ -1,15 +1,20 @@
-//! Binary BCH and cyclic codes with fast batch decoding from syndromes
+#![doc = include_str!("../README.md")]
 
+mod bits;
 mod builder;
+mod byte_maps;
+mod bytes;
 mod code;
 mod cyclic;
 mod element;
 mod error;
 mod field;
+mod kernels;
 mod locate;
 mod polynomial;
 
 pub use builder::BchCodeBuilder;
+pub use bytes::BatchReport;
 pub use code::BchCode;
 pub use cyclic::CyclicCode;
 pub use element::Element;
@@ -17,3 +22,4 @@ pub use error::Error;
 pub use field::Field;
 pub use locate::ErrorLocation;
 pub use polynomial::Polynomial;
+pub use {bitvec, gf2_linalg};

@@ -1,5 +1,8 @@
 //! The plain decoder, for any code: Berlekamp–Massey, then a Chien search.
 
+use std::ops::Range;
+
+use super::chien::ChienSearch;
 use super::{Batch, ErrorLocation, Shape};
 use crate::Field;
 
@@ -11,47 +14,77 @@ const fn working_space(radius: usize) -> usize {
     2 * radius + 3 * (radius + 1)
 }
 
-pub(super) fn locate(shape: &Shape, batch: Batch<'_>, found: &mut Vec<ErrorLocation>) {
-    let mut stack = [0; working_space(STACK_RADIUS)];
-    let mut heap = Vec::new();
-    let needed = working_space(shape.radius);
-    let space = stack.get_mut(..needed).unwrap_or_else(|| {
-        heap.resize(needed, 0);
-        &mut heap
-    });
-    let (sums, space) = space.split_at_mut(2 * shape.radius);
-    let (locator, space) = space.split_at_mut(shape.radius + 1);
-    let field = &shape.field;
+pub(super) struct BerlekampMassey {
+    shape: Shape,
+    search: ChienSearch,
+}
 
-    for (item, &label) in batch.labels.iter().enumerate() {
-        let bits = |offset: usize, count: usize| {
-            let limb = |bit: usize| u64::from(batch.syndromes[bit / 32 * batch.stride + item]);
-            let wide = limb(offset) | limb(offset + count - 1) << 32;
-            (wide >> (offset % 32) & ((1 << count) - 1)) as u16
-        };
+impl BerlekampMassey {
+    pub(super) fn new(shape: &Shape) -> Self {
+        Self {
+            shape: shape.clone(),
+            search: ChienSearch::new(shape),
+        }
+    }
+
+    /// Appends the errors of the given items of the batch.
+    #[inline(never)]
+    pub(super) fn locate(
+        &self,
+        batch: Batch<'_>,
+        items: Range<usize>,
+        found: &mut Vec<ErrorLocation>,
+    ) {
+        let mut stack = [0; working_space(STACK_RADIUS)];
+        let mut heap = Vec::new();
+        let needed = working_space(self.shape.radius);
+        let space = stack.get_mut(..needed).unwrap_or_else(|| {
+            heap.resize(needed, 0);
+            &mut heap
+        });
+        for item in items {
+            self.locate_one(batch, item, space, found);
+        }
+    }
+
+    fn locate_one(
+        &self,
+        batch: Batch<'_>,
+        item: usize,
+        space: &mut [u16],
+        found: &mut Vec<ErrorLocation>,
+    ) {
+        let shape = &self.shape;
+        let field = &shape.field;
+        let (sums, space) = space.split_at_mut(2 * shape.radius);
+        let (locator, space) = space.split_at_mut(shape.radius + 1);
+
         let degree = field.degree() as usize;
-        for index in 1..2 * shape.radius {
+        for index in 1..sums.len() {
             sums[index] = match index % 2 {
-                1 => bits(index / 2 * degree, degree),
+                1 => batch.bits(item, index / 2 * degree, degree),
                 _ => field.mul(sums[index / 2], sums[index / 2]),
             };
         }
         let Some(weight) = error_locator(field, sums, locator, space) else {
-            continue;
+            return;
         };
-        let extension_wrong =
-            shape.extended && usize::from(bits(shape.power_sum_bits(), 1)) != weight % 2;
-        if weight + usize::from(extension_wrong) > shape.radius {
-            continue;
+        let extension_wrong = shape.extended
+            && usize::from(batch.bits(item, shape.power_sum_bits(), 1)) != weight % 2;
+        let total = weight + usize::from(extension_wrong);
+        if total > shape.radius {
+            return;
         }
 
         let start = found.len();
-        let mut report = |position| found.push(ErrorLocation::new(label, position as u16));
-        chien_search(shape, &locator[..=weight], space, &mut report);
+        let mut report =
+            |position| found.push(ErrorLocation::new(batch.labels[item], position as u16));
+        self.search
+            .run(shape, &mut locator[1..=weight], &mut report);
         if extension_wrong {
             report(shape.cyclic_length);
         }
-        if found.len() - start != weight + usize::from(extension_wrong) {
+        if found.len() - start != total {
             found.truncate(start);
         }
     }
@@ -92,35 +125,4 @@ fn error_locator(
         shift += 2;
     }
     Some(length)
-}
-
-/// Reports each position whose locator is the inverse of a root of `locator`.
-fn chien_search(shape: &Shape, locator: &[u16], space: &mut [u16], mut report: impl FnMut(usize)) {
-    let field = &shape.field;
-    let period = field.period();
-    // The logarithm of each nonzero term, and what one step adds to it.
-    let (terms, _) = space.as_chunks_mut::<2>();
-    let mut count = 0;
-    for (exponent, &coefficient) in locator.iter().enumerate().skip(1) {
-        if coefficient != 0 {
-            terms[count] = [field.log_of(coefficient), period - exponent].map(|log| log as u16);
-            count += 1;
-        }
-    }
-    let mut missing = locator.len() - 1;
-    for index in 0..shape.cyclic_length {
-        if missing == 0 {
-            break;
-        }
-        let mut sum = 1;
-        for [log, step] in &mut terms[..count] {
-            sum ^= field.power(usize::from(*log));
-            let next = usize::from(*log) + usize::from(*step);
-            *log = next.min(next.wrapping_sub(period)) as u16;
-        }
-        if sum == 0 {
-            report(shape.mirror(index));
-            missing -= 1;
-        }
-    }
 }

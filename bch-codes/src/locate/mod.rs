@@ -1,11 +1,20 @@
 //! From syndromes to error positions.
 
 mod berlekamp_massey;
+mod chien;
+mod locator;
+mod logs;
+mod low_radius;
+mod normal_form;
+mod quintic;
 mod shape;
+mod tuples;
+mod vector;
 
 use gf2_linalg::BitMatrix;
 
 use crate::BchCode;
+pub(crate) use locator::Locator;
 pub(crate) use shape::Shape;
 
 /// One error found by [`BchCode::locate_batch`].
@@ -38,21 +47,18 @@ impl ErrorLocation {
 
 /// Labelled syndromes in limb planes.
 #[derive(Clone, Copy)]
-pub(crate) struct Batch<'a> {
-    pub(crate) labels: &'a [u16],
-    pub(crate) syndromes: &'a [u32],
-    pub(crate) stride: usize,
+struct Batch<'a> {
+    labels: &'a [u16],
+    syndromes: &'a [u32],
+    stride: usize,
 }
 
-pub(crate) struct Locator;
-
-impl Locator {
-    pub(crate) fn new(_: &Shape) -> Self {
-        Self
-    }
-
-    fn locate(&self, shape: &Shape, batch: Batch<'_>, found: &mut Vec<ErrorLocation>) {
-        berlekamp_massey::locate(shape, batch, found);
+impl Batch<'_> {
+    /// From 1 to 16 consecutive bits of one syndrome.
+    fn bits(&self, item: usize, offset: usize, count: usize) -> u16 {
+        let limb = |bit: usize| u64::from(self.syndromes[bit / 32 * self.stride + item]);
+        let wide = limb(offset) | limb(offset + count - 1) << 32;
+        (wide >> (offset % 32) & ((1 << count) - 1)) as u16
     }
 }
 
@@ -102,12 +108,24 @@ impl BchCode {
 
     /// Does the work of [`locate`](Self::locate) for many words, much faster.
     ///
+    /// `syndromes` is ⌈[`syndrome_bits`](Self::syndrome_bits) / 32⌉ planes of equal length, as a
+    /// [`Projection`](gf2_linalg::Projection) writes them: entry i of plane p holds bits 32·p and up
+    /// of the word called `labels[i]`. Entries past the last label are ignored.
+    ///
+    /// `found` is cleared, then gets the errors of each word that can be corrected, word by word in
+    /// the order of the batch. The order within a word is the same on every instruction set. For
+    /// t ≤ 32 nothing is allocated once `found` has room for `labels.len()` · t + 16 entries.
+    ///
     /// # Panics
     ///
-    /// If a plane is shorter than `labels`.
+    /// If the planes are shorter than `labels`.
     #[inline]
     pub fn locate_batch(&self, labels: &[u16], syndromes: &[u32], found: &mut Vec<ErrorLocation>) {
-        let stride = syndromes.len() / self.0.shape.limbs();
+        // Batches are often tiny, and a division would show.
+        let stride = match self.0.shape.limbs() {
+            1 => syndromes.len(),
+            limbs => syndromes.len() / limbs,
+        };
         assert!(stride >= labels.len(), "fewer syndromes than labels");
         let batch = Batch {
             labels,
@@ -115,6 +133,6 @@ impl BchCode {
             stride,
         };
         found.clear();
-        self.0.locator.locate(&self.0.shape, batch, found);
+        self.0.locator.locate(batch, found);
     }
 }

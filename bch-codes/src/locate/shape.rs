@@ -13,14 +13,17 @@ pub(crate) struct Shape {
 
 impl Shape {
     /// The number of syndrome bits before the overall parity.
+    #[inline]
     pub(crate) fn power_sum_bits(&self) -> usize {
         self.radius * self.field.degree() as usize
     }
 
+    #[inline]
     pub(crate) fn syndrome_bits(&self) -> usize {
         self.power_sum_bits() + usize::from(self.extended)
     }
 
+    #[inline]
     pub(crate) fn limbs(&self) -> usize {
         self.syndrome_bits().div_ceil(32)
     }

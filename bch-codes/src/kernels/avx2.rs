@@ -1,0 +1,144 @@
+//! Eight lanes. `Vector` is private, so its methods only ever execute under [`run`], where the
+//! CPU has the features they need.
+
+use std::arch::x86_64::*;
+use std::ops::{BitAnd, BitOr, BitXor, Not};
+
+use super::{Lanes, Mask, Table, Task, lanewise};
+use crate::ErrorLocation;
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(super) fn run(task: impl Task) {
+    task.run::<Vector>();
+}
+
+/// Also serves as a mask, with each lane all ones or all zeros.
+#[derive(Clone, Copy)]
+struct Vector(__m256i);
+
+/// For each mask, the numbers of its set lanes, a byte each.
+static SET_LANES: [u64; 256] = {
+    let mut table = [0; 256];
+    let mut mask = 1;
+    while mask < table.len() {
+        table[mask] = table[mask & (mask - 1)] << 8 | mask.trailing_zeros() as u64;
+        mask += 1;
+    }
+    table
+};
+
+impl BitAnd for Vector {
+    type Output = Self;
+    lanewise!(bitand: _mm256_and_si256);
+}
+
+impl BitOr for Vector {
+    type Output = Self;
+    lanewise!(bitor: _mm256_or_si256);
+}
+
+impl BitXor for Vector {
+    type Output = Self;
+    lanewise!(bitxor: _mm256_xor_si256);
+}
+
+impl Not for Vector {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        self ^ Self::splat(u32::MAX)
+    }
+}
+
+impl Mask for Vector {
+    #[inline(always)]
+    fn bits(self) -> u32 {
+        // SAFETY: under `run`.
+        unsafe { _mm256_movemask_ps(_mm256_castsi256_ps(self.0)) as u32 }
+    }
+}
+
+#[inline(always)]
+fn first_lanes(count: usize) -> Vector {
+    let count = Vector::splat(count.min(Vector::WIDTH) as u32);
+    // SAFETY: under `run`.
+    Vector(unsafe { _mm256_cmpgt_epi32(count.0, _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7)) })
+}
+
+impl Lanes for Vector {
+    const WIDTH: usize = 8;
+    type Mask = Self;
+
+    lanewise! {
+        plus: _mm256_add_epi32,
+        minus: _mm256_sub_epi32,
+        and: _mm256_and_si256,
+        or: _mm256_or_si256,
+        xor: _mm256_xor_si256,
+        shift_left: _mm256_sllv_epi32,
+        shift_right: _mm256_srlv_epi32,
+        min: _mm256_min_epu32,
+        max: _mm256_max_epu32,
+        equals: _mm256_cmpeq_epi32,
+        permute: _mm256_permutevar8x32_epi32,
+    }
+
+    #[inline(always)]
+    fn splat(value: u32) -> Self {
+        // SAFETY: under `run`.
+        Self(unsafe { _mm256_set1_epi32(value as i32) })
+    }
+
+    #[inline(always)]
+    fn load(values: &[u32]) -> Self {
+        let inside = first_lanes(values.len());
+        // SAFETY: under `run`; only lanes inside the slice are read.
+        Self(unsafe { _mm256_maskload_epi32(values.as_ptr().cast(), inside.0) })
+    }
+
+    #[inline(always)]
+    fn load_labels(labels: &[u16]) -> Self {
+        // Loads are masked by pairs of labels, so an odd last one is fetched separately.
+        let pairs = labels.len() / 2;
+        // SAFETY: under `run`; only pairs inside the slice are read, and need no alignment.
+        let paired = Self(unsafe {
+            let inside = _mm256_castsi256_si128(first_lanes(pairs).0);
+            _mm256_cvtepu16_epi32(_mm_maskload_epi32(labels.as_ptr().cast(), inside))
+        });
+        let last = Self::splat(labels.last().copied().unwrap_or(0).into());
+        Self::select(first_lanes(2 * pairs), paired, last)
+    }
+
+    #[inline(always)]
+    fn below(self, other: Self) -> Self {
+        !self.max(other).equals(self)
+    }
+
+    #[inline(always)]
+    fn select(mask: Self, if_set: Self, if_clear: Self) -> Self {
+        // SAFETY: under `run`.
+        Self(unsafe { _mm256_blendv_epi8(if_clear.0, if_set.0, mask.0) })
+    }
+
+    #[inline(always)]
+    fn look_up(self, table: &Table) -> Self {
+        let indices = self.min(Self::splat(table.last));
+        // SAFETY: under `run`; no index exceeds `last`, which is in bounds and fits an `i32`.
+        Self(unsafe { _mm256_i32gather_epi32::<4>(table.entries.as_ptr().cast(), indices.0) })
+    }
+
+    #[inline(always)]
+    fn append(self, keep: Self, found: &mut Vec<ErrorLocation>) {
+        found.reserve(Self::WIDTH);
+        let (length, keep) = (found.len(), keep.bits() as u8);
+        // SAFETY: under `run`; a whole vector was reserved, and any lane is a valid
+        // `ErrorLocation`, which is two `u16` in C layout.
+        unsafe {
+            let sources = _mm_cvtsi64_si128(SET_LANES[usize::from(keep)] as i64);
+            let kept = self.permute(Self(_mm256_cvtepu8_epi32(sources)));
+            _mm256_storeu_si256(found.as_mut_ptr().add(length).cast(), kept.0);
+            found.set_len(length + keep.count_ones() as usize);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Vectors of 32-bit lanes, one type for each instruction set.
+//!
+//! The decoders are written once, over [`Lanes`], and give each word of a batch one lane. All that
+//! is generic over `Lanes` must be `#[inline(always)]` and free of closures, or it would be
+//! compiled without the instructions of its caller.
+
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod portable;
+
+use std::ops::{BitAnd, BitOr, BitXor, Not};
+
+use gf2_linalg::InstructionSet;
+
+use crate::ErrorLocation;
+
+/// The most lanes that any vector has.
+pub(crate) const MAX_WIDTH: usize = 16;
+
+/// One truth value for each lane.
+pub(crate) trait Mask:
+    Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
+{
+    /// Bit i is lane i.
+    fn bits(self) -> u32;
+
+    #[inline(always)]
+    fn any(self) -> bool {
+        self.bits() != 0
+    }
+}
+
+/// A vector of `u32`. Arithmetic wraps, comparisons are unsigned, and shifts must be below 32.
+pub(crate) trait Lanes: Copy {
+    const WIDTH: usize;
+    type Mask: Mask;
+
+    fn splat(value: u32) -> Self;
+    /// The first values of the slice; lanes past its end are zero.
+    fn load(values: &[u32]) -> Self;
+    /// The first values of the slice; lanes past its end are arbitrary.
+    fn load_labels(labels: &[u16]) -> Self;
+
+    fn plus(self, other: Self) -> Self;
+    fn minus(self, other: Self) -> Self;
+    fn and(self, other: Self) -> Self;
+    fn or(self, other: Self) -> Self;
+    fn xor(self, other: Self) -> Self;
+    fn shift_left(self, counts: Self) -> Self;
+    fn shift_right(self, counts: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn equals(self, other: Self) -> Self::Mask;
+    fn below(self, other: Self) -> Self::Mask;
+    fn select(mask: Self::Mask, if_set: Self, if_clear: Self) -> Self;
+
+    /// Lane i of the result is lane `sources[i]` of `self`.
+    fn permute(self, sources: Self) -> Self;
+    /// The table's entry at each lane's index; the last entry for any index past it.
+    fn look_up(self, table: &Table) -> Self;
+    /// Appends the kept lanes, each holding a label in its low half and a position in its high.
+    fn append(self, keep: Self::Mask, found: &mut Vec<ErrorLocation>);
+}
+
+/// From 1 to `i32::MAX` values, which is what a gather instruction can address.
+pub(crate) struct Table {
+    entries: Box<[u32]>,
+    last: u32,
+}
+
+impl FromIterator<u32> for Table {
+    fn from_iter<I: IntoIterator<Item = u32>>(entries: I) -> Self {
+        let entries: Box<[u32]> = entries.into_iter().collect();
+        assert!(matches!(i32::try_from(entries.len()), Ok(1..)));
+        let last = entries.len() as u32 - 1;
+        Self { entries, last }
+    }
+}
+
+/// Work that can be done at any vector width.
+pub(crate) trait Task {
+    fn run<L: Lanes>(self);
+}
+
+/// Does the task with the lanes of the active instruction set.
+#[inline]
+pub(crate) fn run(task: impl Task) {
+    match InstructionSet::active() {
+        // SAFETY: the CPU has every feature of the active set.
+        #[cfg(target_arch = "x86_64")]
+        InstructionSet::Avx512 => unsafe { avx512::run(task) },
+        // SAFETY: as above.
+        #[cfg(target_arch = "x86_64")]
+        InstructionSet::Avx2 => unsafe { avx2::run(task) },
+        _ => portable::run(task),
+    }
+}
+
+/// Implements methods that each apply one instruction to two vectors.
+#[cfg(target_arch = "x86_64")]
+macro_rules! lanewise {
+    ($($method:ident: $intrinsic:ident),* $(,)?) => {$(
+        #[inline(always)]
+        fn $method(self, other: Self) -> Self {
+            // SAFETY: the vector type is only used under its module's `run`.
+            Self(unsafe { $intrinsic(self.0, other.0) })
+        }
+    )*};
+}
+#[cfg(target_arch = "x86_64")]
+use lanewise;

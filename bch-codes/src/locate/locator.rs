@@ -1,0 +1,113 @@
+//! Chooses the fastest decoder for a code.
+
+use super::berlekamp_massey::BerlekampMassey;
+use super::low_radius::{Cubic, Linear, Quadratic};
+use super::normal_form::MAX_FIELD_DEGREE;
+use super::quintic::Quintic;
+use super::vector::VectorDecoder;
+use super::{Batch, ErrorLocation, Shape};
+
+pub(crate) struct Locator(Method);
+
+enum Method {
+    One(VectorDecoder<Linear, 1>),
+    Two(VectorDecoder<Quadratic, 2>),
+    Three(VectorDecoder<Cubic, 3>),
+    Four(VectorDecoder<Quintic, 4>),
+    Five(VectorDecoder<Quintic, 5>),
+    General(BerlekampMassey),
+}
+
+impl Locator {
+    pub(crate) fn new(shape: &Shape) -> Self {
+        let field = &shape.field;
+        let small = field.degree() <= MAX_FIELD_DEGREE;
+        Self(match shape.radius {
+            1 => Method::One(VectorDecoder::new(shape, Linear)),
+            2 => Method::Two(VectorDecoder::new(shape, Quadratic::new(field))),
+            3 => Method::Three(VectorDecoder::new(shape, Cubic::new(field))),
+            4 if small => Method::Four(VectorDecoder::new(shape, Quintic::new(shape))),
+            5 if small => Method::Five(VectorDecoder::new(shape, Quintic::new(shape))),
+            _ => Method::General(BerlekampMassey::new(shape)),
+        })
+    }
+
+    pub(super) fn locate(&self, batch: Batch<'_>, found: &mut Vec<ErrorLocation>) {
+        match &self.0 {
+            Method::One(decoder) => decoder.locate(batch, found),
+            Method::Two(decoder) => decoder.locate(batch, found),
+            Method::Three(decoder) => decoder.locate(batch, found),
+            Method::Four(decoder) => decoder.locate(batch, found),
+            Method::Five(decoder) => decoder.locate(batch, found),
+            Method::General(decoder) => decoder.locate(batch, 0..batch.labels.len(), found),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use gf2_linalg::InstructionSet;
+    use rand::{Rng, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::*;
+    use crate::Field;
+
+    const WORDS: usize = 6001;
+
+    /// Half random bits, half the syndromes of up to t + 1 errors.
+    fn mixed_syndromes(shape: &Shape, rng: &mut impl Rng) -> Vec<u32> {
+        let mut planes: Vec<u32> = (0..WORDS * shape.limbs()).map(|_| rng.random()).collect();
+        let length = shape.cyclic_length + usize::from(shape.extended);
+        for item in (0..WORDS).step_by(2) {
+            let mut syndrome = vec![0; shape.limbs()];
+            for _ in 0..rng.random_range(0..=shape.radius + 1) {
+                shape.add_error(rng.random_range(0..length), &mut syndrome);
+            }
+            for (limb, bits) in syndrome.into_iter().enumerate() {
+                planes[limb * WORDS + item] = bits;
+            }
+        }
+        planes
+    }
+
+    #[test]
+    fn closed_forms_agree_with_berlekamp_massey_on_every_instruction_set() {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+        let labels: Vec<_> = (0..WORDS as u16).collect();
+        let codes = Field::DEGREES.flat_map(|m| (1..=5).map(move |t| (m, t)));
+        for (degree, radius) in codes.filter(|&(m, t)| t <= 3 || (4..=13).contains(&m)) {
+            let field = Field::new(degree).unwrap();
+            let shape = Shape {
+                cyclic_length: field.period() - rng.random_range(0..field.period() / 4),
+                field,
+                radius,
+                extended: rng.random(),
+                reciprocal: rng.random(),
+            };
+            let batch = Batch {
+                labels: &labels,
+                syndromes: &mixed_syndromes(&shape, &mut rng),
+                stride: WORDS,
+            };
+            let mut expected = Vec::new();
+            BerlekampMassey::new(&shape).locate(batch, 0..WORDS, &mut expected);
+            expected.sort_by_key(|error| (error.label, error.position));
+
+            let locator = Locator::new(&shape);
+            let mut first = None;
+            for set in InstructionSet::supported() {
+                set.force().unwrap();
+                let mut found = Vec::new();
+                locator.locate(batch, &mut found);
+                assert!(
+                    *first.get_or_insert(found.clone()) == found,
+                    "{shape:?} on {set}"
+                );
+                assert!(found.is_sorted_by_key(|error| error.label));
+                found.sort_by_key(|error| (error.label, error.position));
+                assert!(found == expected, "{shape:?} on {set}");
+            }
+        }
+    }
+}

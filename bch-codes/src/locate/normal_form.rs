@@ -1,0 +1,119 @@
+//! The table of quintics that the [solver for four and five errors](super::quintic) looks up.
+
+use super::logs::{Log, LogField};
+use super::tuples::{Tuples, preimages};
+use crate::Field;
+use crate::kernels::{Lanes, Table};
+
+/// Past this, the number of table entries outgrows 16 bits.
+pub(super) const MAX_FIELD_DEGREE: u32 = 13;
+
+/// The solutions of z⁵ + z³ + β·z = κ, where it has five and κ is not zero.
+///
+/// There is a row for one β of each set of conjugates, and a column for each log κ.
+pub(super) struct NormalForm {
+    /// By log β: the first cell of its row times 16, plus the squarings that lead to the row's β.
+    rows: Table,
+    /// For each 16 cells: a bit for each that has an entry, and in the upper half the number of
+    /// entries before them.
+    directory: Table,
+    roots: Tuples<5>,
+}
+
+pub(super) struct Entry<L: Lanes> {
+    pub(super) exists: L::Mask,
+    index: L,
+    squarings: L,
+}
+
+impl NormalForm {
+    pub(super) fn new(field: &Field) -> Self {
+        let period = field.period();
+        let fixed_terms: Vec<_> = (0..period)
+            .map(|log| field.power(5 * log % period) ^ field.power(3 * log % period))
+            .collect();
+        let mut rows = vec![0; period + 1];
+        let (mut directory, mut roots) = (Vec::new(), Vec::new());
+        // The period stands for the logarithm of β = 0.
+        let leaders = (0..period).filter(|&beta| field.leads_conjugates(beta));
+        for beta in leaders.chain([period]) {
+            let first_cell = 16 * directory.len() as u32;
+            rows[beta] = first_cell << 4;
+            for (squarings, conjugate) in (0..).zip(field.conjugates(beta)).skip(1) {
+                rows[conjugate] = first_cell << 4 | (field.degree() - squarings);
+            }
+            let kappas = fixed_terms.iter().enumerate().filter_map(|(z, fixed)| {
+                let kappa = fixed
+                    ^ if beta < period {
+                        field.power(beta + z)
+                    } else {
+                        0
+                    };
+                (kappa != 0).then(|| (z, field.log_of(kappa)))
+            });
+            let mut word = 0;
+            for (column, entry) in preimages(period + 1, kappas).enumerate() {
+                if let Some(entry) = entry {
+                    word |= 1 << (column % 16);
+                    roots.push(entry);
+                }
+                if column % 16 == 15 {
+                    directory.push(word | (roots.len() as u32 - u32::count_ones(word)) << 16);
+                    word = 0;
+                }
+            }
+        }
+        Self {
+            rows: rows.into_iter().collect(),
+            directory: directory.into_iter().collect(),
+            roots: Tuples::new(field, &roots),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn find<L: Lanes>(&self, beta: Log<'_, L>, kappa: Log<'_, L>) -> Entry<L> {
+        let (one, four, fifteen) = (L::splat(1), L::splat(4), L::splat(15));
+        let row = beta.log.look_up(&self.rows);
+        let squarings = row.and(fifteen);
+        let cell = row.shift_right(four).plus(kappa.frobenius(squarings).log);
+        let word = cell.shift_right(four).look_up(&self.directory);
+        let bit = one.shift_left(cell.and(fifteen));
+        let exists = word.and(bit).equals(bit);
+        let earlier = count_ones(word.and(bit.minus(one)));
+        // Lanes with no entry read the first, which stays in the cache.
+        let index = L::select(
+            exists,
+            word.shift_right(L::splat(16)).plus(earlier),
+            L::splat(0),
+        );
+        Entry {
+            exists,
+            index,
+            squarings,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn roots<'a, L: Lanes>(
+        &self,
+        field: &'a LogField,
+        entry: &Entry<L>,
+    ) -> [Log<'a, L>; 5] {
+        let back = L::splat(field.degree).minus(entry.squarings);
+        let mut roots = [field.zero(); 5];
+        for (root, log) in roots.iter_mut().zip(self.roots.get(entry.index)) {
+            *root = field.power(log).frobenius(back);
+        }
+        roots
+    }
+}
+
+/// The number of ones in each lane's lower half.
+#[inline(always)]
+fn count_ones<L: Lanes>(mut bits: L) -> L {
+    for (width, mask) in [(1, 0x5555), (2, 0x3333), (4, 0x0f0f), (8, 0x00ff)] {
+        let (width, mask) = (L::splat(width), L::splat(mask));
+        bits = bits.and(mask).plus(bits.shift_right(width).and(mask));
+    }
+    bits
+}
