@@ -62,9 +62,7 @@ impl BlockCirculant {
         let side = self.order * self.size;
         let mut transposed = BitMatrix::zeros(side, side);
         for (row, column) in self.positions() {
-            let entry = self.entry(row, column);
-            let mut block = BitMatrix::zeros(self.size, self.size);
-            (0..self.size).for_each(|shift| block.add_rotated_row(shift, &entry, shift));
+            let block = BitMatrix::rotations(&self.entry(row, column), self.size);
             transposed.add_block(column * self.size, row * self.size, &block);
         }
         transposed.transpose()

@@ -19,6 +19,22 @@ pub enum Error {
         /// Rows and columns of the operand.
         actual: (usize, usize),
     },
+    /// A bit slice does not have one bit for each entry.
+    #[error("expected {expected} bits, got {actual}")]
+    WrongLength {
+        /// The number of entries.
+        expected: usize,
+        /// The length of the slice.
+        actual: usize,
+    },
+    /// An entry of an array is neither zero nor one.
+    #[error("entry ({row}, {column}) is neither 0 nor 1: reduce the array modulo 2 first")]
+    NotBinary {
+        /// The row of the first such entry.
+        row: usize,
+        /// Its column.
+        column: usize,
+    },
     /// A linear system has no solution.
     #[error("the system has no solution: its right-hand side is outside the column space")]
     Inconsistent,

@@ -1,4 +1,4 @@
-//! Packed bit matrices over GF(2), with AVX2 and AVX-512/GFNI kernels chosen at run time
+#![doc = include_str!("../README.md")]
 
 mod bits;
 mod block_circulant;
@@ -10,6 +10,7 @@ mod matrix;
 mod permutation;
 mod polynomial;
 mod projection;
+mod scalar;
 
 pub use block_circulant::BlockCirculant;
 pub use error::Error;
@@ -17,3 +18,4 @@ pub use instruction_set::InstructionSet;
 pub use matrix::BitMatrix;
 pub use permutation::Permutation;
 pub use projection::Projection;
+pub use scalar::Gf2;

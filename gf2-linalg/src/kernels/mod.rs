@@ -1,95 +1,89 @@
-//! The inner loops.
+//! The inner loops, a folder for each instruction set, and the choice between them.
+//!
+//! Callers check shapes, but memory safety does not rest on that: each kernel bounds its own reads
+//! and writes. The portable kernels are `#[inline(always)]`, so that a vector set with nothing
+//! better to offer can compile them again for its wider registers.
+#![allow(unsafe_code)]
 
-use std::ops::{BitXorAssign, Range};
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod cyclic;
+mod portable;
+mod weights;
+mod words;
 
-use crate::BitMatrix;
-use crate::bits::{add_words, low_mask, ones};
+use std::ops::Range;
 
-pub(crate) const LANES: usize = 8;
+use crate::{BitMatrix, InstructionSet};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Lanes(pub(crate) [u64; LANES]);
+pub(crate) use weights::Weights;
+pub(crate) use words::{LANES, Lanes};
 
-impl Lanes {
-    pub(crate) const ZERO: Self = Self([0; LANES]);
-}
-
-impl BitXorAssign for Lanes {
-    fn bitxor_assign(&mut self, other: Self) {
-        add_words(&mut self.0, &other.0);
-    }
-}
-
-pub(crate) fn add_product(left: &BitMatrix, right: &BitMatrix, out: &mut BitMatrix) {
-    for (row, out) in left.iter_rows().zip(out.iter_rows_mut()) {
-        add_vector_product(right, row, out);
-    }
-}
-
-pub(crate) fn add_vector_product(matrix: &BitMatrix, vector: &[u64], out: &mut [u64]) {
-    for (index, &word) in vector.iter().enumerate() {
-        for bit in ones(word & low_mask(matrix.rows() - 64 * index)) {
-            add_words(out, matrix.row_words(64 * index + bit));
-        }
-    }
-}
-
-pub(crate) fn transpose(matrix: &BitMatrix, columns: Range<usize>, out: &mut BitMatrix) {
-    for (index, column) in columns.enumerate() {
-        (0..matrix.rows()).for_each(|row| out.set(index, row, matrix.get(row, column)));
-    }
-}
-
-pub(crate) fn read_stream(
-    matrix: &mut BitMatrix,
-    columns: Range<usize>,
-    bytes: &[u8],
-    mut at: usize,
-) {
-    matrix.clear();
-    for row in 0..matrix.rows() {
-        for column in columns.clone() {
-            matrix.set(row, column, bytes[at / 8] << (at % 8) >= 128);
-            at += 1;
-        }
-    }
-}
-
-pub(crate) fn write_stream(
-    matrix: &BitMatrix,
-    columns: Range<usize>,
-    bytes: &mut [u8],
-    mut at: usize,
-) {
-    bytes[0] &= !(0xff >> at);
-    bytes[1..].fill(0);
-    for row in 0..matrix.rows() {
-        for column in columns.clone() {
-            bytes[at / 8] |= u8::from(matrix.get(row, column)) << (7 - at % 8);
-            at += 1;
-        }
-    }
-}
-
-pub(crate) fn cyclic_dot(
-    entries: &[Lanes],
-    vector: &[u64],
-    size: usize,
-    mut add: impl FnMut(usize, Lanes),
-) {
-    let words = size.div_ceil(64);
-    let mut sums = BitMatrix::zeros(LANES, size);
-    for (entry, factor) in entries.chunks(words).zip(vector.chunks(words)) {
-        for (word, lanes) in entry.iter().enumerate() {
-            for (lane, &bits) in lanes.0.iter().enumerate() {
-                ones(bits).for_each(|bit| sums.add_rotated_row(lane, factor, 64 * word + bit));
+/// Declares functions that forward to their namesakes in the active instruction set.
+macro_rules! dispatch {
+    ($($(#[$doc:meta])* fn $name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*) => {$(
+        $(#[$doc])*
+        pub(crate) fn $name($($argument: $type),*) $(-> $result)? {
+            match InstructionSet::active() {
+                // SAFETY: the CPU has every feature of the active set, and its kernels use no others.
+                #[cfg(target_arch = "x86_64")]
+                InstructionSet::Avx512 => unsafe { avx512::$name($($argument),*) },
+                // SAFETY: as above.
+                #[cfg(target_arch = "x86_64")]
+                InstructionSet::Avx2 => unsafe { avx2::$name($($argument),*) },
+                _ => portable::$name($($argument),*),
             }
         }
-    }
-    (0..words).for_each(|word| {
-        add(
-            word,
-            Lanes(std::array::from_fn(|lane| sums.row_words(lane)[word])),
-        )
-    });
+    )*};
 }
+
+dispatch! {
+    /// The number of set bits.
+    fn count_ones(words: &[u64]) -> usize;
+
+    /// `out += left · right`.
+    fn add_product(left: &BitMatrix, right: &BitMatrix, out: &mut BitMatrix);
+
+    /// `out += vector · matrix`.
+    fn add_vector_product(matrix: &BitMatrix, vector: &[u64], out: &mut [u64]);
+
+    /// Overwrites `out`, which is not empty, with the transpose of `columns`.
+    fn transpose(matrix: &BitMatrix, columns: Range<usize>, out: &mut BitMatrix);
+
+    /// Overwrites `matrix`; `columns` is not empty and `offset` is below 8.
+    fn read_stream(matrix: &mut BitMatrix, columns: Range<usize>, bytes: &[u8], offset: usize);
+
+    /// The stream is not empty, starts at bit `offset` of the first byte and ends in the last.
+    fn write_stream(matrix: &BitMatrix, columns: Range<usize>, bytes: &mut [u8], offset: usize);
+
+    /// Builds the tables of the active set, if they are not there yet.
+    fn prepare(weights: &Weights);
+
+    /// Adds each row times `weights` to its item of `out`.
+    fn project_rows(weights: &Weights, matrix: &BitMatrix, out: &mut [u32]);
+
+    /// The same for rows of `stride` bytes, most significant bit first.
+    fn project_bytes(weights: &Weights, bytes: &[u8], stride: usize, out: &mut [u32]);
+
+    /// Adds each column times `weights` to its item of `out`.
+    fn project_columns(weights: &Weights, matrix: &BitMatrix, out: &mut [u32]);
+
+    /// In each lane, `Σ entries[j] · factors[j]` modulo `x^size − 1`, where a polynomial takes
+    /// `size.div_ceil(64)` elements. The result is the sum of all `add(word index, lanes)` calls.
+    fn cyclic_dot(entries: &[Lanes], factors: &[u64], size: usize, add: impl FnMut(usize, Lanes));
+}
+
+/// Defines, with the given features, kernels that only recompile their portable namesakes.
+#[cfg(target_arch = "x86_64")]
+macro_rules! recompile {
+    ($features:literal; $(fn $name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*) => {$(
+        #[target_feature(enable = $features)]
+        pub(super) fn $name($($argument: $type),*) $(-> $result)? {
+            super::portable::$name($($argument),*)
+        }
+    )*};
+}
+#[cfg(target_arch = "x86_64")]
+use recompile;

@@ -83,6 +83,8 @@ impl BitMatrix {
             (columns.len(), self.rows),
             "wrong shape for the transpose"
         );
-        kernels::transpose(self, columns, out);
+        if !out.words.is_empty() {
+            kernels::transpose(self, columns, out);
+        }
     }
 }

@@ -78,6 +78,22 @@ impl BitMatrix {
         out
     }
 
+    /// The square matrix whose row `i` is `first_row` rotated right by `i` places.
+    pub fn circulant(first_row: &[bool]) -> Self {
+        let size = first_row.len();
+        Self::rotations(
+            Self::from_fn(1, size, |_, column| first_row[column]).words(),
+            size,
+        )
+    }
+
+    /// The circulant of a packed first row.
+    pub(crate) fn rotations(first_row: &[u64], size: usize) -> Self {
+        let mut out = Self::zeros(size, size);
+        (0..size).for_each(|row| out.add_rotated_row(row, first_row, row));
+        out
+    }
+
     /// Adds `block` with its first entry at (`top`, `left`).
     pub(crate) fn add_block(&mut self, top: usize, left: usize, block: &Self) {
         for (row, source) in block.iter_rows().enumerate() {

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod blocks;
+mod convert;
 mod stream;
 
 use std::fmt;
@@ -125,10 +126,7 @@ impl BitMatrix {
 
     /// The number of entries that are one.
     pub fn count_ones(&self) -> usize {
-        self.words
-            .iter()
-            .map(|word| word.count_ones() as usize)
-            .sum()
+        crate::kernels::count_ones(&self.words)
     }
 
     /// The words of all rows.

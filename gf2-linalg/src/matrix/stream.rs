@@ -13,6 +13,9 @@ impl BitMatrix {
     /// If `columns` is out of range or `bytes` is too short.
     pub fn read_stream(&mut self, columns: Range<usize>, bytes: &[u8], bit_offset: usize) {
         self.assert_stream(&columns, bytes.len(), bit_offset);
+        if columns.is_empty() {
+            return self.clear();
+        }
         kernels::read_stream(self, columns, &bytes[bit_offset / 8..], bit_offset % 8);
     }
 
@@ -47,15 +50,13 @@ impl BitMatrix {
         for (plane, start) in limbs.chunks(stride).zip(columns.clone().step_by(32)) {
             let mask = low_mask((columns.end - start).min(32));
             let width = self.words_per_row();
-            let mut overwrite = |word: usize, place: &dyn Fn(u64) -> u64| {
-                for (row, &limb) in self.words[word..].chunks_mut(width).zip(plane) {
-                    row[0] ^= (row[0] ^ place(limb.into())) & place(mask);
-                }
-            };
             let shift = start % 64;
-            overwrite(start / 64, &|bits| bits << shift);
+            let (words, plane) = (&mut self.words[start / 64..], &plane[..self.rows]);
+            overwrite(words, width, plane, mask, |bits| bits << shift);
             if mask.leading_zeros() < shift as u32 {
-                overwrite(start / 64 + 1, &|bits| bits >> (64 - shift));
+                overwrite(&mut words[1..], width, plane, mask, |bits| {
+                    bits >> (64 - shift)
+                });
             }
         }
     }
@@ -70,5 +71,19 @@ impl BitMatrix {
             "the stream needs {needed} bytes, got {available}"
         );
         needed as usize
+    }
+}
+
+/// Overwrites the bits `place(mask)` of every `stride`th word with `place(limb)`.
+fn overwrite(
+    words: &mut [u64],
+    stride: usize,
+    limbs: &[u32],
+    mask: u64,
+    place: impl Fn(u64) -> u64,
+) {
+    for (row, &limb) in limbs.iter().enumerate() {
+        let word = &mut words[row * stride];
+        *word ^= (*word ^ place(limb.into())) & place(mask);
     }
 }

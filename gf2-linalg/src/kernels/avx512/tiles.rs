@@ -1,0 +1,147 @@
+//! GFNI works on tiles: words that hold 8 × 8 bits, a row in each byte. A register takes the eight
+//! tiles of 8 rows × 64 columns.
+
+use std::arch::x86_64::*;
+
+use super::registers::{ZERO, byte_indices, load};
+
+/// Calls `kernel::<N>` with the least `N` among 1, 2, 4 and 8 that covers `words`, or else with 8.
+macro_rules! with_width {
+    ($words:expr, $kernel:ident($($argument:expr),*)) => {
+        match $words {
+            ..=1 => $kernel::<1>($($argument),*),
+            2 => $kernel::<2>($($argument),*),
+            3 | 4 => $kernel::<4>($($argument),*),
+            _ => $kernel::<8>($($argument),*),
+        }
+    };
+}
+pub(super) use with_width;
+
+/// Cuts rows of bytes into tiles, `N` words wide.
+pub(super) struct Tiler<'a, const N: usize> {
+    bytes: &'a [u8],
+    stride: usize,
+    /// Sorts the `8 / N` rows in a register so that interleaving the registers completes the tiles.
+    order: __m512i,
+}
+
+impl<'a, const N: usize> Tiler<'a, N> {
+    #[inline]
+    #[target_feature(enable = "avx512bw")]
+    pub(super) fn new(bytes: &'a [u8], stride: usize) -> Self {
+        let row = byte_indices!(|index| index % (8 / N));
+        let byte =
+            byte_indices!(|index| index % 16 / (16 / N) * 8 + index / 16 * 2 + index / (8 / N) % 2);
+        // The products are below 64, so none carries into the next byte.
+        let row_start = _mm512_mullo_epi16(row, _mm512_set1_epi16(stride.min(8 * N) as i16));
+        Self {
+            bytes,
+            stride,
+            order: _mm512_add_epi8(row_start, byte),
+        }
+    }
+
+    /// The tiles of the eight rows from `row` on, from their word `word` on. Rows past the last
+    /// are zero; columns past the end of a row hold what follows it in memory.
+    #[inline]
+    #[target_feature(enable = "avx512vbmi")]
+    pub(super) fn load(&self, row: usize, word: usize) -> [__m512i; N] {
+        let first = row * self.stride + 8 * word;
+        let mut rows = [ZERO; N];
+        match self
+            .bytes
+            .get(first..)
+            .filter(|rest| rest.len() >= 64 && (rest.len() - 64) / 8 >= self.stride)
+        {
+            // SAFETY: `gather` asks for no offset above `7 * stride`, and `rest` has 64 bytes more.
+            Some(rest) => self.gather(&mut rows, |offset| unsafe {
+                _mm512_loadu_si512(rest.as_ptr().add(offset).cast())
+            }),
+            None => self.gather_near_end(&mut rows, first),
+        }
+        for row in &mut rows {
+            *row = _mm512_permutexvar_epi8(self.order, *row);
+        }
+        interleave(rows, 8 / N)
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx512bw")]
+    fn gather_near_end(&self, rows: &mut [__m512i; N], first: usize) {
+        self.gather(rows, |offset| load(self.bytes, first + offset));
+    }
+
+    /// Puts `8 / N` rows in each register, at most `8 * N` bytes apart.
+    #[inline]
+    #[target_feature(enable = "avx512bw")]
+    fn gather(&self, rows: &mut [__m512i; N], load: impl Fn(usize) -> __m512i) {
+        for (index, rows) in rows.iter_mut().enumerate() {
+            let offset = index * (8 / N) * self.stride;
+            *rows = load(offset);
+            if self.stride > 8 * N {
+                for slot in 1..8 / N {
+                    let shifted = load(offset + slot * (self.stride - 8 * N));
+                    *rows = _mm512_mask_mov_epi64(*rows, 0xff << (slot * N), shifted);
+                }
+            }
+        }
+    }
+}
+
+/// Turns the elements, of `size` bytes, at one place of all `N` registers into neighbours. Works
+/// within each 128-bit lane, by `log2(N)` perfect shuffles.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn interleave<const N: usize>(vectors: [__m512i; N], size: usize) -> [__m512i; N] {
+    shuffle_rounds(vectors, |a, b| match size {
+        1 => [_mm512_unpacklo_epi8(a, b), _mm512_unpackhi_epi8(a, b)],
+        2 => [_mm512_unpacklo_epi16(a, b), _mm512_unpackhi_epi16(a, b)],
+        _ => [_mm512_unpacklo_epi32(a, b), _mm512_unpackhi_epi32(a, b)],
+    })
+}
+
+/// Byte `i` of register `j` becomes byte `N * i + j` of the result.
+#[inline]
+#[target_feature(enable = "avx512vbmi")]
+pub(super) fn zip_bytes<const N: usize>(mut vectors: [__m512i; N]) -> [__m512i; N] {
+    let order = byte_indices!(|index| index % 16 / (16 / N) * (64 / N)
+        + index / 16 * (16 / N)
+        + index % (16 / N));
+    for vector in &mut vectors {
+        *vector = _mm512_permutexvar_epi8(order, *vector);
+    }
+    interleave(vectors, 1)
+}
+
+/// Undoes the tiling: the result holds eight rows of `N` words, one after another.
+#[inline]
+#[target_feature(enable = "avx512vbmi")]
+pub(super) fn untile<const N: usize>(mut tiles: [__m512i; N]) -> [__m512i; N] {
+    for tiles in &mut tiles {
+        *tiles = _mm512_permutexvar_epi8(byte_indices!(|index| index % 8 * 8 + index / 8), *tiles);
+    }
+    let low = _mm512_setr_epi64(0, 8, 1, 9, 2, 10, 3, 11);
+    let high = _mm512_setr_epi64(4, 12, 5, 13, 6, 14, 7, 15);
+    shuffle_rounds(tiles, |a, b| {
+        [
+            _mm512_permutex2var_epi64(a, low, b),
+            _mm512_permutex2var_epi64(a, high, b),
+        ]
+    })
+}
+
+#[inline(always)]
+fn shuffle_rounds<const N: usize>(
+    mut vectors: [__m512i; N],
+    zip: impl Fn(__m512i, __m512i) -> [__m512i; 2],
+) -> [__m512i; N] {
+    for _ in 0..N.ilog2() {
+        let before = vectors;
+        for index in 0..N / 2 {
+            [vectors[2 * index], vectors[2 * index + 1]] =
+                zip(before[index], before[index + N / 2]);
+        }
+    }
+    vectors
+}

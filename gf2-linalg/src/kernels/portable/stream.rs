@@ -1,0 +1,77 @@
+//! Rows to and from bytes. Bits are mirrored in a pass of their own, which the compiler vectorises.
+
+use std::ops::Range;
+
+use crate::BitMatrix;
+use crate::bits::{low_mask, window};
+use crate::kernels::words::load_padded;
+
+#[inline(always)]
+pub(in crate::kernels) fn read_stream(
+    matrix: &mut BitMatrix,
+    columns: Range<usize>,
+    bytes: &[u8],
+    offset: usize,
+) {
+    let words = columns.start / 64..columns.end.div_ceil(64);
+    let skipped = columns.start % 64;
+    let last_mask = !0 << (64 * words.end - columns.end);
+    let read = |position: usize| {
+        let [first @ .., next]: [u8; 9] = load_padded(bytes, position / 8);
+        u64::from_be_bytes(first) << (position % 8) | u64::from(next) >> (8 - position % 8)
+    };
+    if words.len() < matrix.words_per_row() {
+        matrix.clear();
+    }
+    for (index, row) in matrix.iter_rows_mut().enumerate() {
+        let position = offset + index * columns.len();
+        let row = &mut row[words.clone()];
+        row[0] = read(position) >> skipped;
+        for (index, word) in row.iter_mut().enumerate().skip(1) {
+            *word = read(position + 64 * index - skipped);
+        }
+        row[row.len() - 1] &= last_mask;
+    }
+    for word in matrix.words_mut() {
+        *word = word.reverse_bits();
+    }
+}
+
+#[inline(always)]
+pub(in crate::kernels) fn write_stream(
+    matrix: &BitMatrix,
+    columns: Range<usize>,
+    bytes: &mut [u8],
+    offset: usize,
+) {
+    let mut pending = u64::from(bytes[0].reverse_bits()) & low_mask(offset);
+    let mut filled = offset;
+    let mut written = 0;
+    let mut push = |bits: u64, count: usize| {
+        pending |= bits << filled;
+        if filled + count >= 64 {
+            bytes[written..written + 8].copy_from_slice(&pending.to_le_bytes());
+            written += 8;
+            pending = bits >> 1 >> (63 - filled);
+        }
+        filled = (filled + count) % 64;
+    };
+    let head = columns.len().min(columns.start.wrapping_neg() % 64);
+    let whole = (columns.start + head) / 64..columns.end / 64;
+    let tail = (columns.len() - head) % 64;
+    for row in matrix.iter_rows() {
+        if head > 0 {
+            push(window(row, columns.start) & low_mask(head), head);
+        }
+        for &word in &row[whole.clone()] {
+            push(word, 64);
+        }
+        if tail > 0 {
+            push(row[whole.end] & low_mask(tail), tail);
+        }
+    }
+    bytes[written..].copy_from_slice(&pending.to_le_bytes()[..filled.div_ceil(8)]);
+    for byte in bytes {
+        *byte = byte.reverse_bits();
+    }
+}

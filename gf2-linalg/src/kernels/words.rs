@@ -1,0 +1,76 @@
+//! Short arrays of words, which the compiler keeps in whatever vector registers it may use.
+
+use std::ops::{BitXor, BitXorAssign};
+
+/// The number of words in the widest register.
+pub(crate) const LANES: usize = 8;
+
+pub(crate) type Lanes = Words<LANES>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(C, align(32))]
+pub(crate) struct Words<const N: usize>(pub(crate) [u64; N]);
+
+impl<const N: usize> Words<N> {
+    pub(crate) const ZERO: Self = Self([0; N]);
+
+    /// The words from `start` on, with zeros past the end.
+    #[inline(always)]
+    pub(super) fn load(words: &[u64], start: usize) -> Self {
+        Self(load_padded(words, start))
+    }
+
+    #[inline(always)]
+    pub(super) fn map(mut self, change: impl Fn(u64) -> u64) -> Self {
+        for word in &mut self.0 {
+            *word = change(*word);
+        }
+        self
+    }
+}
+
+impl<const N: usize> BitXorAssign for Words<N> {
+    #[inline(always)]
+    fn bitxor_assign(&mut self, other: Self) {
+        *self = *self ^ other;
+    }
+}
+
+impl<const N: usize> BitXor for Words<N> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitxor(mut self, other: Self) -> Self {
+        for index in 0..N {
+            self.0[index] ^= other.0[index];
+        }
+        self
+    }
+}
+
+/// The `N` items from `start` on, with zeros past the end.
+#[inline(always)]
+pub(super) fn load_padded<T: Copy + Default, const N: usize>(items: &[T], start: usize) -> [T; N] {
+    #[cold]
+    #[inline(never)]
+    fn pad<T: Copy + Default, const N: usize>(items: &[T], start: usize) -> [T; N] {
+        std::array::from_fn(|index| items.get(start + index).copied().unwrap_or_default())
+    }
+    let padded;
+    // Choosing between addresses, not values, leaves one load that the compiler can vectorise.
+    *match items.get(start..).and_then(<[T]>::first_chunk) {
+        Some(chunk) => chunk,
+        None => {
+            padded = pad(items, start);
+            &padded
+        }
+    }
+}
+
+/// The bytes of `words`; x86 is little-endian, so column `c` is bit `c % 8` of byte `c / 8`.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(super) fn as_bytes(words: &[u64]) -> &[u8] {
+    // SAFETY: the same memory and lifetime; bytes need no alignment and words have no padding.
+    unsafe { std::slice::from_raw_parts(words.as_ptr().cast(), size_of_val(words)) }
+}

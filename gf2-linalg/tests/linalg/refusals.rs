@@ -1,0 +1,82 @@
+use std::panic::catch_unwind;
+
+use bitvec::prelude::*;
+use gf2_linalg::{BitMatrix, BlockCirculant, Error, InstructionSet, Permutation, Projection};
+use ndarray::array;
+
+use crate::support::on_every_set;
+
+#[test]
+fn wrong_shapes_are_errors() {
+    let (wide, other) = (BitMatrix::zeros(2, 3), BitMatrix::zeros(4, 5));
+    let wrong = |expected, actual| Err(Error::WrongShape { expected, actual });
+    assert_eq!(wide.add(&other), wrong((2, 3), (4, 5)));
+    assert_eq!(wide.multiply(&other), wrong((3, 5), (4, 5)));
+    assert_eq!(wide.solve(&other), wrong((2, 5), (4, 5)));
+    assert_eq!(wide.hstack(&other), wrong((2, 5), (4, 5)));
+    assert_eq!(wide.vstack(&other), wrong((4, 3), (4, 5)));
+    assert_eq!(wide.inverse(), wrong((2, 2), (2, 3)));
+}
+
+#[test]
+fn wrong_contents_are_errors() {
+    assert_eq!(
+        BitMatrix::from_bits(2, 3, bits![0; 5]),
+        Err(Error::WrongLength {
+            expected: 6,
+            actual: 5
+        })
+    );
+    assert_eq!(
+        BitMatrix::from_array(&array![[0, 2]]),
+        Err(Error::NotBinary { row: 0, column: 1 })
+    );
+    for image in [1, 3] {
+        assert_eq!(
+            Permutation::new(vec![1, 0, image]),
+            Err(Error::NotAPermutation {
+                index: 2,
+                image,
+                len: 3
+            })
+        );
+    }
+}
+
+#[test]
+fn hot_methods_panic_on_wrong_shapes() {
+    fn square() -> BitMatrix {
+        BitMatrix::identity(9)
+    }
+    let calls: [fn(); 12] = [
+        || square().flip(0, 9),
+        || square().transpose_into(&mut BitMatrix::zeros(9, 8)),
+        || square().read_stream(0..9, &[0; 10], 0),
+        || square().write_stream(0..9, &mut [0; 11], 8),
+        || square().write_stream(0..10, &mut [0; 99], 0),
+        || square().set_columns(0..9, &[0; 8]),
+        || square().add_rotated_row(0, &[], 1),
+        || square().add_vector_product(&[0], &mut []),
+        || Projection::new(&square()).add_rows(&square(), &mut [0; 8]),
+        || Projection::new(&square()).add_columns(&BitMatrix::zeros(8, 9), &mut [0; 9]),
+        || Projection::new(&square()).add_byte_rows(&[0; 3], 2, &mut [0; 9]),
+        || BlockCirculant::zeros(9, 8).multiply_into(&square(), &mut square()),
+    ];
+    for (index, call) in calls.into_iter().enumerate() {
+        assert!(catch_unwind(call).is_err(), "call {index}");
+    }
+}
+
+#[test]
+fn instruction_sets_are_named_and_forced() {
+    on_every_set(|set| {
+        assert_eq!(InstructionSet::active(), set);
+        assert_eq!(set.to_string().parse(), Ok(set));
+    });
+    assert_eq!(
+        "neon".parse::<InstructionSet>(),
+        Err(Error::UnknownInstructionSet {
+            name: "neon".into()
+        })
+    );
+}
