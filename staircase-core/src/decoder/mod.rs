@@ -1,0 +1,24 @@
+//! The one window decoder.
+//!
+//! It keeps a syndrome for each word and a map of the bits it has flipped, and never looks at the
+//! data. [`Window`] slides over the stream and schedules the stages. One visit to a stage runs as
+//! separate branch-free passes over a `Batch`: collect the syndromes that changed, locate their
+//! errors, look up each flip's links, screen out what is not believed, and apply the rest to the
+//! `State`. [`BlockDecoder`] feeds the window with the syndromes of real data; the simulator feeds
+//! it with error positions.
+
+mod anchor;
+mod batch;
+mod blocks;
+mod links;
+mod options;
+mod stall;
+mod state;
+mod tables;
+mod window;
+
+pub use options::{Algorithm, DecoderOptions};
+
+pub(crate) use blocks::{BlockDecoder, DecodedBlock};
+pub(crate) use tables::Tables;
+pub(crate) use window::Window;

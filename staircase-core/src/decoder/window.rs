@@ -1,0 +1,233 @@
+//! Slides over the stream and schedules the stages.
+
+use std::sync::Arc;
+
+use super::anchor::Anchors;
+use super::batch::Batch;
+use super::stall::StallRemover;
+use super::state::{Slot, State, Time};
+use super::tables::{Tables, row_stride};
+use super::{Algorithm, DecoderOptions};
+use crate::family::BlockShape;
+use crate::{Error, kernels};
+
+/// A link has 31 bits to address the window.
+const MAX_WINDOW_BITS: usize = 1 << 31;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Window {
+    pub(super) tables: Arc<Tables>,
+    pub(super) options: DecoderOptions,
+    pub(super) state: State,
+    batch: Batch,
+    pub(super) anchors: Option<Anchors>,
+    stall_remover: Option<Box<StallRemover>>,
+    /// The window holds `held` blocks from `oldest` on; the first `unsent` precede the stream.
+    pub(super) oldest: Time,
+    pub(super) held: usize,
+    unsent: usize,
+    next_phase: usize,
+    /// How many of the stages to come are no part of the code.
+    absent_stages: usize,
+}
+
+/// A block that has left the window.
+pub(crate) struct Released<'a> {
+    pub shape: BlockShape,
+    pub tail: bool,
+    /// The packed map of its flips. The receiver must leave it zero.
+    pub flips: &'a mut [u64],
+}
+
+impl Window {
+    pub(crate) fn new(tables: &Arc<Tables>, options: DecoderOptions) -> Result<Self, Error> {
+        options.validate()?;
+        let fitting = tables.geometry.memory + 1..=MAX_WINDOW_BITS / tables.strides.block;
+        Error::check_range("the window for this code", options.window(), fitting)?;
+        let state = State::new(tables, options.window());
+        let mut window = Self {
+            tables: tables.clone(),
+            options,
+            batch: Batch::new(tables),
+            anchors: (options.algorithm() == Algorithm::Anchor).then(|| Anchors::new(tables, &state)),
+            stall_remover: None,
+            state,
+            oldest: 0,
+            held: 0,
+            unsent: 0,
+            next_phase: 0,
+            absent_stages: 0,
+        };
+        window.stall_remover = options.stall_removal().then(|| Box::new(StallRemover::new(&window)));
+        window.restart(0, 0);
+        Ok(window)
+    }
+
+    /// Begins a stream whose first block has this phase, and whose first `absent_stages` stages
+    /// must not be decoded.
+    pub(crate) fn restart(&mut self, phase: usize, absent_stages: usize) {
+        for age in 0..self.held {
+            self.state.block_flips(self.oldest.wrapping_add(age)).fill(0);
+        }
+        let memory = self.tables.geometry.memory;
+        (self.oldest, self.held, self.unsent) = (0, memory, memory);
+        (self.next_phase, self.absent_stages) = (phase, absent_stages);
+        for time in 0..2 * memory {
+            self.open_stage(time);
+        }
+        for time in 0..memory {
+            let slot = self.state.slot_mut(time);
+            slot.phase = self.tables.geometry.phase_before(phase, memory - time);
+            slot.first_sent_column = usize::MAX;
+        }
+    }
+
+    pub(crate) fn next_phase(&self) -> usize {
+        self.next_phase
+    }
+
+    /// Takes in a block, so far without errors.
+    pub(crate) fn begin_block(&mut self, tail: bool) {
+        self.held += 1;
+        self.open_stage(self.newest().wrapping_add(self.tables.geometry.memory));
+        let phase = self.next_phase;
+        *self.state.slot_mut(self.newest()) = Slot {
+            phase,
+            tail,
+            first_sent_column: self.tables.geometry.shapes[phase].sent_columns(tail).start,
+            complete: self.absent_stages == 0,
+            dirty: true,
+        };
+        self.absent_stages = self.absent_stages.saturating_sub(1);
+        self.next_phase = if phase + 1 == self.tables.phases.len() { 0 } else { phase + 1 };
+    }
+
+    /// Adds errors to the newest block, by their positions among its sent bits. If their syndromes
+    /// arrive through [`add_syndromes`](Self::add_syndromes), this only shows them to the genie.
+    pub(crate) fn add_errors(&mut self, positions: &[u32], with_syndromes: bool) {
+        let time = self.newest();
+        kernels::with_best_instructions(#[inline(always)] || self.batch.inject(&self.tables, &mut self.state, time, positions, with_syndromes));
+    }
+
+    /// Adds limb planes to the syndromes of the stage of this phase, `ahead` of the newest.
+    pub(crate) fn add_syndromes(&mut self, ahead: usize, phase: usize, planes: &[u32], stride: usize) {
+        let (first, words) = (self.state.first_word(self.newest().wrapping_add(ahead)), self.tables.phases[phase].words);
+        let ring_words = self.state.ring_words();
+        for (ring, plane) in self.state.pending.chunks_mut(ring_words).zip(planes.chunks(stride)) {
+            for (pending, limb) in ring[first..first + words].iter_mut().zip(plane) {
+                *pending ^= limb;
+            }
+        }
+    }
+
+    /// Decodes after a new block, and says whether the oldest is now to be released.
+    pub(crate) fn advance(&mut self) -> bool {
+        self.iterate();
+        self.held == self.options.window() && self.prepare_release()
+    }
+
+    /// Decodes after the end of the stream, and says whether a block is left to be released.
+    pub(crate) fn drain(&mut self) -> bool {
+        while self.held > self.unsent {
+            self.iterate();
+            if self.prepare_release() {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Gives a stall its last chance, and drops the oldest block if it precedes the stream.
+    fn prepare_release(&mut self) -> bool {
+        if let Some(mut remover) = self.stall_remover.take() {
+            remover.remove_stall(self);
+            self.stall_remover = Some(remover);
+        }
+        if self.unsent == 0 {
+            return true;
+        }
+        self.unsent -= 1;
+        self.release();
+        false
+    }
+
+    /// The words of the oldest block's stage that hold payload and are not codewords.
+    pub(crate) fn unresolved_words(&self) -> usize {
+        let holds_payload = (0..=self.tables.geometry.memory).any(|back| {
+            let slot = self.state.slot(self.oldest.wrapping_sub(back));
+            !slot.tail && slot.first_sent_column == 0
+        });
+        let counts = holds_payload && self.state.slot(self.oldest).complete;
+        let words = if counts { self.state.phase(&self.tables, self.oldest).words } else { 0 };
+        self.state.failing_words(self.oldest, words).count()
+    }
+
+    pub(crate) fn release(&mut self) -> Released<'_> {
+        let time = self.oldest;
+        (self.oldest, self.held) = (time.wrapping_add(1), self.held - 1);
+        let slot = self.state.slot(time);
+        let shape = self.tables.geometry.shapes[slot.phase];
+        let words = shape.rows() * row_stride(shape.columns()) / 64;
+        Released { shape, tail: slot.tail, flips: &mut self.state.block_flips(time)[..words] }
+    }
+
+    pub(super) fn newest(&self) -> Time {
+        self.oldest.wrapping_add(self.held).wrapping_sub(1)
+    }
+
+    fn open_stage(&mut self, time: Time) {
+        self.state.open_stage(time);
+        if let Some(anchors) = &mut self.anchors {
+            anchors.open_stage(&self.tables, &self.state, time);
+        }
+    }
+
+    /// Sweeps the stages whose blocks are all in the window, from the newest to the oldest.
+    pub(super) fn iterate(&mut self) {
+        kernels::with_best_instructions(#[inline(always)] || {
+            for _ in 0..self.options.iterations() {
+                let mut changed = false;
+                for age in 0..self.held.saturating_sub(self.tables.geometry.memory) {
+                    let slot = self.state.slot_mut(self.newest().wrapping_sub(age));
+                    if std::mem::take(&mut slot.dirty) && slot.complete {
+                        changed |= self.visit(age);
+                    }
+                }
+                if !changed {
+                    break;
+                }
+            }
+        });
+    }
+
+    /// Decodes the words of one stage together, and says whether a bit was flipped.
+    #[inline(always)]
+    fn visit(&mut self, age: usize) -> bool {
+        let time = self.newest().wrapping_sub(age);
+        let Self { tables, state, batch, anchors, .. } = self;
+        if !batch.propose(tables, state, time) {
+            return false;
+        }
+        let phase = state.phase(tables, time);
+        batch.reject_impossible(tables, state, time);
+        if self.options.algorithm() == Algorithm::Genie {
+            batch.reject_wrong(state, time);
+        }
+        batch.drop_rejected(phase);
+        if let Some(anchors) = anchors {
+            anchors.screen(tables, state, batch, time, age, self.held - 1 - age);
+            batch.drop_rejected(phase);
+        }
+        if batch.found.is_empty() {
+            return false;
+        }
+        batch.apply(tables, state, time);
+        let revisit = state.slot(time).dirty || phase.shares_bits;
+        state.disturb(time, tables.geometry.memory);
+        state.slot_mut(time).dirty = revisit;
+        if let Some(anchors) = anchors {
+            anchors.undo_overruled(tables, state, self.oldest, self.held);
+        }
+        true
+    }
+}

@@ -1,0 +1,128 @@
+//! The crate's error type.
+
+/// Why a code could not be built, or a stream not decoded.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A parameter lies outside its stated limits.
+    #[error("{name} is {actual}, but must be from {min} to {max}")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The parameter.
+        name: &'static str,
+        /// The value given.
+        actual: usize,
+        /// The least value allowed.
+        min: usize,
+        /// The greatest value allowed.
+        max: usize,
+    },
+    /// The words of this block size are longer than the field allows.
+    #[error(
+        "size {size} needs words of {length} bits, but m = {field_degree} allows at most \
+         {max_length}; raise m or lower the size"
+    )]
+    #[non_exhaustive]
+    FieldTooSmall {
+        /// The block size.
+        size: usize,
+        /// The word length that the size needs.
+        length: usize,
+        /// The field degree asked for.
+        field_degree: u32,
+        /// The longest word over that field.
+        max_length: usize,
+    },
+    /// The redundancy does not fit in a block of this size.
+    #[error(
+        "size {size} is too small for {redundancy} parity bits a word; \
+         raise it to at least {min_size}, or lower t"
+    )]
+    #[non_exhaustive]
+    SizeTooSmall {
+        /// The block size.
+        size: usize,
+        /// The parity bits of one word.
+        redundancy: usize,
+        /// The least size with room for them.
+        min_size: usize,
+    },
+    /// The component code could not be built.
+    #[error(transparent)]
+    Component(#[from] bch_codes::Error),
+    /// A [`Layout`](crate::family::Layout) contradicts itself.
+    #[error("invalid layout in phase {phase}: {reason}")]
+    #[non_exhaustive]
+    InvalidLayout {
+        /// The phase at fault.
+        phase: usize,
+        /// What is wrong with it.
+        reason: String,
+    },
+    /// The name of a decoder was not recognised.
+    #[error("unknown decoder {name:?}; choose ibdd, genie or anchor")]
+    #[non_exhaustive]
+    UnknownAlgorithm {
+        /// The name given.
+        name: String,
+    },
+    /// The genie was asked to decode data that it cannot know.
+    #[error("the genie decoder must know the sent data, so it only simulates; use ibdd or anchor")]
+    GenieOutsideSimulation,
+    /// A simulated error lies outside its block.
+    #[error("error position {position} lies outside a block that sends {bits} bits")]
+    #[non_exhaustive]
+    PositionOutsideBlock {
+        /// The position given.
+        position: u32,
+        /// The bits that the block sends.
+        bits: u32,
+    },
+    /// No stream of this code has the length received.
+    #[error(
+        "a stream of this code cannot have {actual} bits (the nearest have {shorter} and \
+         {longer}); it was cut short or added to, or belongs to another code"
+    )]
+    #[non_exhaustive]
+    StreamLength {
+        /// The bits received.
+        actual: u64,
+        /// The next shorter valid length.
+        shorter: u64,
+        /// The next longer valid length.
+        longer: u64,
+    },
+    /// Errors remain after decoding.
+    #[error(
+        "{words} words still fail their parity checks; \
+         the stream is too noisy for this code, or belongs to another"
+    )]
+    #[non_exhaustive]
+    Unresolved {
+        /// The words that are not codewords.
+        words: u64,
+    },
+}
+
+impl Error {
+    /// Checks a parameter against its limits.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfRange`] if `actual` is not in `limits`.
+    pub fn check_range(
+        name: &'static str,
+        actual: usize,
+        limits: std::ops::RangeInclusive<usize>,
+    ) -> Result<(), Self> {
+        if limits.contains(&actual) {
+            return Ok(());
+        }
+        let (min, max) = limits.into_inner();
+        Err(Self::OutOfRange { name, actual, min, max })
+    }
+
+    pub(crate) fn layout(phase: usize, reason: impl Into<String>) -> Self {
+        Self::InvalidLayout { phase, reason: reason.into() }
+    }
+}

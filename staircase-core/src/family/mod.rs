@@ -1,0 +1,18 @@
+//! What it takes to define a family of staircase codes, or another component code.
+//!
+//! A family is a [`Layout`] plus an [`Encoder`]; [`Code::new`](crate::Code::new) turns the two into
+//! a code that streams, decodes and simulates. The decoder knows only the layout, so a family has no
+//! decoding code. The crate's `straw_man` and `hamming_component` examples are complete.
+
+mod component;
+mod encoder;
+mod layout;
+mod search;
+
+pub use crate::floor::binomial;
+pub use component::{ComponentCode, parity_matrix};
+pub use encoder::{Encoder, StageParity, SystematicEncoder};
+pub use layout::{BlockShape, Layout, Segment, Stage};
+pub use search::candidate_orders;
+
+pub(crate) use layout::Path;

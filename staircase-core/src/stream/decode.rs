@@ -1,0 +1,175 @@
+//! Streaming decoding.
+
+use bitvec::prelude::{BitOrder, BitSlice, BitStore};
+
+use super::bits::{BitQueue, BitSink, PIECE_BYTES};
+use crate::decoder::{BlockDecoder, DecodedBlock};
+use crate::{Code, DecoderOptions, Error};
+
+/// What a decoder did to a stream.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct DecodeReport {
+    blocks: u64,
+    received_bits: u64,
+    corrected_bits: u64,
+    unresolved_words: u64,
+}
+
+impl DecodeReport {
+    /// The payload blocks decoded.
+    pub fn blocks(&self) -> u64 {
+        self.blocks
+    }
+
+    /// The bits of those blocks and of the tail.
+    pub fn received_bits(&self) -> u64 {
+        self.received_bits
+    }
+
+    /// How many of the received bits were changed.
+    pub fn corrected_bits(&self) -> u64 {
+        self.corrected_bits
+    }
+
+    /// The words that hold payload and are still not codewords. Zero makes wrong output very
+    /// unlikely, but only a checksum of the payload can rule it out.
+    pub fn unresolved_words(&self) -> u64 {
+        self.unresolved_words
+    }
+
+    /// Turns unresolved words into an error.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Unresolved`] if there are any.
+    pub fn check(&self) -> Result<(), Error> {
+        match self.unresolved_words {
+            0 => Ok(()),
+            words => Err(Error::Unresolved { words }),
+        }
+    }
+
+    pub(super) fn count(&mut self, block: &DecodedBlock<'_>) {
+        self.add(Self {
+            blocks: u64::from(!block.tail),
+            received_bits: block.shape.sent_bits(block.tail) as u64,
+            corrected_bits: block.corrected_bits as u64,
+            unresolved_words: block.unresolved_words as u64,
+        });
+    }
+
+    pub(super) fn add(&mut self, other: Self) {
+        self.blocks += other.blocks;
+        self.received_bits += other.received_bits;
+        self.corrected_bits += other.corrected_bits;
+        self.unresolved_words += other.unresolved_words;
+    }
+}
+
+/// Turns a raw stream of any length back into its payload, in constant memory.
+///
+/// Output lags input by the decoding window. [`finish`](Self::finish) must be called, or the end of
+/// the payload is missing.
+#[derive(Clone)]
+pub struct StreamDecoder {
+    code: Code,
+    decoder: BlockDecoder,
+    input: BitQueue,
+    sink: BitSink,
+    received_bits: u64,
+    payload_blocks: u64,
+    /// The length from which the stream is known to have one more payload block.
+    next_length: u64,
+    report: DecodeReport,
+}
+
+impl StreamDecoder {
+    pub(crate) fn new(code: &Code, options: DecoderOptions) -> Result<Self, Error> {
+        options.validate_for_data()?;
+        Ok(Self {
+            code: code.clone(),
+            decoder: BlockDecoder::new(code.forward_tables(), options)?,
+            input: BitQueue::default(),
+            sink: BitSink::default(),
+            received_bits: 0,
+            payload_blocks: 0,
+            next_length: code.stream_bits(1),
+            report: DecodeReport::default(),
+        })
+    }
+
+    /// Takes more of the stream and appends the payload that is ready to `payload`.
+    pub fn push(&mut self, stream: &[u8], payload: &mut Vec<u8>) {
+        for piece in stream.chunks(PIECE_BYTES) {
+            self.input.push_bytes(piece);
+            self.decode_queued(8 * piece.len(), payload);
+        }
+    }
+
+    /// As [`push`](Self::push), for any number of bits.
+    pub fn push_bits<T: BitStore, O: BitOrder>(&mut self, stream: &BitSlice<T, O>, payload: &mut Vec<u8>) {
+        for piece in stream.chunks(8 * PIECE_BYTES) {
+            self.input.push_bits(piece);
+            self.decode_queued(piece.len(), payload);
+        }
+    }
+
+    /// What has been done to the blocks delivered so far.
+    pub fn report(&self) -> DecodeReport {
+        self.report
+    }
+
+    /// Decodes the tail and appends the rest of the payload, with the zeros that filled its last
+    /// block and byte.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::StreamLength`] if no stream has the length received. The best guess at every whole
+    /// block has been appended all the same.
+    pub fn finish(mut self, payload: &mut Vec<u8>) -> Result<DecodeReport, Error> {
+        let framed = self.code.framing().payload_blocks(self.received_bits);
+        if framed.is_ok() {
+            for _ in 0..self.code.tail_blocks(self.payload_blocks) {
+                self.decode_block(true, payload);
+            }
+        } else {
+            while self.input.len() >= self.code.shape(self.payload_blocks).sent_bits(false) {
+                self.decode_block(false, payload);
+            }
+        }
+        while let Some(block) = self.decoder.flush() {
+            deliver(&block, &mut self.report, &mut self.sink, payload);
+        }
+        self.sink.finish(payload);
+        framed.map(|_| self.report)
+    }
+
+    fn decode_queued(&mut self, new_bits: usize, payload: &mut Vec<u8>) {
+        self.received_bits += new_bits as u64;
+        while self.received_bits >= self.next_length {
+            self.decode_block(false, payload);
+            self.next_length = self.code.stream_bits(self.payload_blocks + 1);
+        }
+    }
+
+    fn decode_block(&mut self, tail: bool, payload: &mut Vec<u8>) {
+        self.payload_blocks += u64::from(!tail);
+        if let Some(block) = self.decoder.push(tail, &[], |block, columns| self.input.pop_into(block, columns)) {
+            deliver(&block, &mut self.report, &mut self.sink, payload);
+        }
+    }
+}
+
+fn deliver(block: &DecodedBlock<'_>, report: &mut DecodeReport, sink: &mut BitSink, payload: &mut Vec<u8>) {
+    report.count(block);
+    if !block.tail {
+        sink.write(block.bits, 0..block.shape.information_columns(), payload);
+    }
+}
+
+impl std::fmt::Debug for StreamDecoder {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = formatter.debug_struct("StreamDecoder");
+        fields.field("code", &self.code).field("report", &self.report).finish_non_exhaustive()
+    }
+}
