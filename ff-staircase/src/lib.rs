@@ -1,1 +1,17 @@
-//! Feed-forward staircase codes: no parity propagation, exact termination
+#![doc = include_str!("../README.md")]
+
+mod design;
+mod encoder;
+mod error;
+mod floor;
+mod layout;
+#[cfg(feature = "serde")]
+mod saved;
+mod system;
+
+pub use staircase_core;
+pub use staircase_core::{Algorithm, Code, DecoderOptions, Parameters};
+
+pub use design::{Design, DesignBuilder, component};
+pub use error::Error;
+pub use floor::floor_estimate;

@@ -59,6 +59,23 @@ pub enum Error {
         /// What is wrong with it.
         reason: String,
     },
+    /// The search for a self-protecting design gave up.
+    #[error(
+        "no invertible design: none of the {tries} permutations tried makes the encoder's system \
+         invertible; try a neighbouring size or another polynomial"
+    )]
+    #[non_exhaustive]
+    NoInvertibleOrder {
+        /// The permutations tried.
+        tries: usize,
+    },
+    /// A saved design is of a later format, of another family, or damaged.
+    #[error("cannot load the design: {reason}")]
+    #[non_exhaustive]
+    SavedDesign {
+        /// What is wrong with it.
+        reason: String,
+    },
     /// The name of a decoder was not recognised.
     #[error("unknown decoder {name:?}; choose ibdd, genie or anchor")]
     #[non_exhaustive]

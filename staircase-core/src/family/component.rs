@@ -1,9 +1,12 @@
 //! The component-code trait.
 
 use std::fmt::Debug;
+use std::sync::Arc;
 
 use bch_codes::{BchCode, ErrorLocation};
 use gf2_linalg::BitMatrix;
+
+use crate::Error;
 
 /// A binary linear block code that is decoded from its syndrome.
 ///
@@ -78,4 +81,18 @@ pub fn parity_matrix(component: &dyn ComponentCode) -> Option<BitMatrix> {
     let of_parity = checks.submatrix(rows.clone(), dimension..length);
     let solution = of_parity.solve(&checks.submatrix(rows, 0..dimension)).ok()?;
     Some(solution.transpose())
+}
+
+/// The BCH code with the field, radius and extension of `code`, at another length or mirrored.
+///
+/// # Errors
+///
+/// If the length does not fit the field or leaves no message.
+pub fn bch_sibling(code: &BchCode, length: usize, reciprocal: bool) -> Result<Arc<dyn ComponentCode>, Error> {
+    let sibling = BchCode::builder(code.field_degree(), code.radius())
+        .primitive_polynomial(code.primitive_polynomial())
+        .extended(code.is_extended())
+        .length(length)
+        .reciprocal(reciprocal);
+    Ok(Arc::new(sibling.build()?))
 }

@@ -24,7 +24,15 @@ pub trait Layout {
 
     /// How many blocks follow a payload whose last block has this phase. Their information is zero
     /// and only their redundancy is sent.
-    fn tail_blocks(&self, last_phase: usize) -> usize;
+    ///
+    /// The default ends the period, or adds a whole one if the payload reached its last block. That
+    /// terminates a code exactly if the last block of its period has no redundancy.
+    fn tail_blocks(&self, last_phase: usize) -> usize {
+        match self.period() - 1 - last_phase {
+            0 => self.period(),
+            rest => rest,
+        }
+    }
 }
 
 /// The size of a block. Each row is its information bits, then its redundancy bits.

@@ -7,12 +7,16 @@
 mod component;
 mod encoder;
 mod layout;
+#[cfg(feature = "serde")]
+mod seal;
 mod search;
 
 pub use crate::floor::binomial;
-pub use component::{ComponentCode, parity_matrix};
+pub use component::{ComponentCode, bch_sibling, parity_matrix};
 pub use encoder::{Encoder, StageParity, SystematicEncoder};
 pub use layout::{BlockShape, Layout, Segment, Stage};
-pub use search::candidate_orders;
+#[cfg(feature = "serde")]
+pub use seal::Seal;
+pub use search::search_order;
 
 pub(crate) use layout::Path;

@@ -2,13 +2,31 @@
 
 use gf2_linalg::Permutation;
 
-const SHUFFLES: usize = 64;
+use crate::Error;
 
-/// The permutations of `0..len` that a design tries until its encoder's system is invertible: the
-/// first k entries reversed, for k = 1 (the identity) to `len`, then 64 seeded shuffles.
+const SHUFFLES: usize = 64;
+const LEAST_TRIES: usize = 16;
+
+/// Finds the permutation σ of `0..len` for which `attempt` succeeds in inverting an encoder's system.
 ///
-/// The sequence is part of the codes' definition and never changes.
-pub fn candidate_orders(len: usize) -> impl Iterator<Item = Permutation> {
+/// It tries the first k entries reversed, for k = 1 (the identity) to `len`, then 64 seeded
+/// shuffles. That sequence is part of the codes' definition and never changes. For large systems it
+/// stops after the `affordable` number of tries, or 16 if that is more.
+///
+/// # Errors
+///
+/// [`Error::NoInvertibleOrder`] if no try succeeds.
+pub fn search_order<T>(
+    len: usize,
+    affordable: usize,
+    mut attempt: impl FnMut(&Permutation) -> Option<T>,
+) -> Result<(Permutation, T), Error> {
+    let tries = affordable.max(LEAST_TRIES).min(len + SHUFFLES);
+    let found = candidates(len).take(tries).find_map(|order| attempt(&order).map(|value| (order, value)));
+    found.ok_or(Error::NoInvertibleOrder { tries })
+}
+
+fn candidates(len: usize) -> impl Iterator<Item = Permutation> {
     let mut state = 1u64;
     let orders = (1..=len + SHUFFLES).map(move |attempt| {
         let mut images: Vec<usize> = (0..len).collect();
