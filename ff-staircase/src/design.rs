@@ -23,7 +23,10 @@ const SEARCH_BUDGET: usize = 1 << 31;
 ///
 /// If the parameters make no code: words have 2M + 2r bits, and M must exceed 2r.
 pub fn component(parameters: Parameters) -> Result<BchCode, Error> {
-    Ok(parameters.component(|redundancy| 2 * (parameters.size() + redundancy), |redundancy| 2 * redundancy + 1)?)
+    Ok(parameters.component(
+        |redundancy| 2 * (parameters.size() + redundancy),
+        |redundancy| 2 * redundancy + 1,
+    )?)
 }
 
 /// An FF code with its interleaving and A⁻¹. It is computed once; clones, and all encoders of its
@@ -52,7 +55,10 @@ impl Design {
 
     /// Starts a design with BCH components and an interleaving of your choice.
     pub fn builder(parameters: Parameters) -> DesignBuilder {
-        DesignBuilder { components: Components::Bch(parameters), interleaving: None }
+        DesignBuilder {
+            components: Components::Bch(parameters),
+            interleaving: None,
+        }
     }
 
     /// Starts a design with your own codes for the odd (row) and the even (column) words. Both have
@@ -61,7 +67,10 @@ impl Design {
         row_code: impl ComponentCode + 'static,
         column_code: impl ComponentCode + 'static,
     ) -> DesignBuilder {
-        DesignBuilder { components: Components::Own(Arc::new(row_code), Arc::new(column_code)), interleaving: None }
+        DesignBuilder {
+            components: Components::Own(Arc::new(row_code), Arc::new(column_code)),
+            interleaving: None,
+        }
     }
 
     /// The code, to encode, decode and simulate with.
@@ -111,7 +120,10 @@ impl Design {
 impl std::fmt::Debug for Design {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let mut fields = formatter.debug_struct("Design");
-        fields.field("parameters", &self.parameters).field("sigma", &self.sigma()).finish_non_exhaustive()
+        fields
+            .field("parameters", &self.parameters)
+            .field("sigma", &self.sigma())
+            .finish_non_exhaustive()
     }
 }
 
@@ -151,29 +163,49 @@ impl DesignBuilder {
     ///
     /// If the components make no code, a permutation has the wrong length, or A is singular.
     pub fn build(self) -> Result<Design, Error> {
-        let (parameters, row_code, column_code): (_, Arc<dyn ComponentCode>, _) = match self.components {
-            Components::Own(row_code, column_code) => (None, row_code, column_code),
-            Components::Bch(parameters) => {
-                let code = component(parameters)?;
-                let reciprocal = bch_sibling(&code, code.length(), true)?;
-                (Some(parameters.resolved_by(&code)), Arc::new(code), reciprocal)
-            }
-        };
-        let (row, column) = parity_matrix(&*row_code).zip(parity_matrix(&*column_code)).ok_or(Error::UnsuitableComponents)?;
+        let (parameters, row_code, column_code): (_, Arc<dyn ComponentCode>, _) =
+            match self.components {
+                Components::Own(row_code, column_code) => (None, row_code, column_code),
+                Components::Bch(parameters) => {
+                    let code = component(parameters)?;
+                    let reciprocal = bch_sibling(&code, code.length(), true)?;
+                    (
+                        Some(parameters.resolved_by(&code)),
+                        Arc::new(code),
+                        reciprocal,
+                    )
+                }
+            };
+        let (row, column) = parity_matrix(&*row_code)
+            .zip(parity_matrix(&*column_code))
+            .ok_or(Error::UnsuitableComponents)?;
         let (dimension, redundancy) = (row.rows(), row.columns());
         let alike = (column.rows(), column.columns()) == (dimension, redundancy);
-        if !alike || redundancy == 0 || dimension <= 5 * redundancy || (dimension + redundancy) % 2 == 1 {
+        if !alike
+            || redundancy == 0
+            || dimension <= 5 * redundancy
+            || (dimension + redundancy) % 2 == 1
+        {
             return Err(Error::UnsuitableComponents);
         }
         let size = (dimension - redundancy) / 2;
         let corner = |parity: &BitMatrix| parity.submatrix(2 * size..dimension, 0..redundancy);
-        let corners = Corners { row: corner(&row), column: corner(&column) };
+        let corners = Corners {
+            row: corner(&row),
+            column: corner(&column),
+        };
 
         let (interleaving, inverse) = match self.interleaving {
             Some(given) => invert(&corners, size, &given).map(|inverse| (given, inverse))?,
             None => search(&corners, size)?,
         };
-        let layout = FfLayout { size, redundancy, row_code, column_code, interleaving };
+        let layout = FfLayout {
+            size,
+            redundancy,
+            row_code,
+            column_code,
+            interleaving,
+        };
         let inverse = Arc::new(inverse);
         Ok(Design {
             code: Code::new(&layout, FfEncoder::new(&layout, inverse.clone())?)?,
@@ -189,7 +221,11 @@ fn invert(corners: &Corners, size: usize, interleaving: &Interleaving) -> Result
     let redundancy = corners.row.rows();
     let check_length = |name, permutation: &Permutation, expected| match permutation.len() {
         actual if actual == expected => Ok(()),
-        actual => Err(Error::PermutationLength { name, expected, actual }),
+        actual => Err(Error::PermutationLength {
+            name,
+            expected,
+            actual,
+        }),
     };
     let inverse = match interleaving {
         Interleaving::Shifts(sigma) => {
@@ -197,7 +233,11 @@ fn invert(corners: &Corners, size: usize, interleaving: &Interleaving) -> Result
             corners.invert_shifts(size, sigma)
         }
         Interleaving::General(permutations) => {
-            staircase_core::Error::check_range("M·r, with general permutations,", size * redundancy, 1..=MAX_DENSE_UNKNOWNS)?;
+            staircase_core::Error::check_range(
+                "M·r, with general permutations,",
+                size * redundancy,
+                1..=MAX_DENSE_UNKNOWNS,
+            )?;
             check_length("π1", &permutations[0], size * redundancy)?;
             check_length("π2", &permutations[1], size * redundancy)?;
             corners.invert_general(size, permutations)
@@ -214,6 +254,8 @@ fn search(corners: &Corners, size: usize) -> Result<(Interleaving, Inverse), Err
         return Err(Error::SharedChecks { rank, redundancy });
     }
     let affordable = SEARCH_BUDGET / redundancy.pow(3) / size.div_ceil(64).pow(2);
-    let (sigma, inverse) = search_order(2 * redundancy, affordable, |sigma| corners.invert_shifts(size, sigma))?;
+    let (sigma, inverse) = search_order(2 * redundancy, affordable, |sigma| {
+        corners.invert_shifts(size, sigma)
+    })?;
     Ok((Interleaving::Shifts(sigma), inverse))
 }

@@ -48,13 +48,18 @@ impl Encoder for FfEncoder {
         let column_parity = self.column_parity.compute(blocks);
         self.by_word.set_columns(0..redundancy, column_parity);
         self.by_word.transpose_into(&mut self.right_side);
-        self.by_word.set_columns(0..redundancy, self.row_parity.compute(&blocks[..=odd]));
+        self.by_word
+            .set_columns(0..redundancy, self.row_parity.compute(&blocks[..=odd]));
         self.by_word.transpose_into(&mut self.polynomials);
 
         match &*self.inverse {
-            Inverse::Circulant { inverse, parity_shifts } => {
+            Inverse::Circulant {
+                inverse,
+                parity_shifts,
+            } => {
                 for (bit, &shift) in parity_shifts.iter().enumerate() {
-                    self.right_side.add_rotated_row(bit, self.polynomials.row_words(bit), shift);
+                    self.right_side
+                        .add_rotated_row(bit, self.polynomials.row_words(bit), shift);
                 }
                 inverse.multiply_into(&self.right_side, &mut self.polynomials);
                 self.polynomials.transpose_into(&mut self.by_word);
@@ -63,21 +68,30 @@ impl Encoder for FfEncoder {
                 let vector = BitMatrix::from_fn(1, size * redundancy, |_, index| {
                     let (word, bit) = (index / redundancy, index % redundancy);
                     let source = second.images()[bit * size + word];
-                    self.right_side.get(bit, word) ^ self.polynomials.get(source / size, source % size)
+                    self.right_side.get(bit, word)
+                        ^ self.polynomials.get(source / size, source % size)
                 });
                 let mut solution = BitMatrix::zeros(1, size * redundancy);
                 transposed.add_vector_product(vector.words(), solution.words_mut());
-                self.by_word = BitMatrix::from_fn(size, redundancy, |word, bit| solution.get(0, word * redundancy + bit));
+                self.by_word = BitMatrix::from_fn(size, redundancy, |word, bit| {
+                    solution.get(0, word * redundancy + bit)
+                });
             }
         }
 
         for (limb, plane) in self.planes.chunks_mut(size).enumerate() {
-            for (entry, row) in plane.iter_mut().zip(self.by_word.words().chunks_exact(redundancy.div_ceil(64))) {
+            for (entry, row) in plane
+                .iter_mut()
+                .zip(self.by_word.words().chunks_exact(redundancy.div_ceil(64)))
+            {
                 *entry = (row[limb / 2] >> (32 * (limb % 2))) as u32;
             }
         }
         blocks[odd].set_columns(size..size + redundancy, &self.planes);
-        for (parity, rest) in column_parity.iter_mut().zip(self.protection_parity.compute(blocks)) {
+        for (parity, rest) in column_parity
+            .iter_mut()
+            .zip(self.protection_parity.compute(blocks))
+        {
             *parity ^= *rest;
         }
         blocks[odd].set_columns(size + redundancy..size + 2 * redundancy, column_parity);

@@ -18,5 +18,10 @@ pub fn floor_estimate(parameters: Parameters, p: f64) -> Result<FloorEstimate, E
     let (in_information, in_redundancy) = (errors / 2, errors.div_ceil(2));
     let patterns = binomial(size, in_redundancy) * binomial(2 * redundancy, in_redundancy);
     let wrong_share = (in_information * in_redundancy) as f64 / (size * size) as f64;
-    Ok(FloorEstimate::from_patterns(patterns, in_redundancy * errors, wrong_share, p))
+    Ok(FloorEstimate::from_patterns(
+        patterns,
+        in_redundancy * errors,
+        wrong_share,
+        p,
+    ))
 }

@@ -41,14 +41,19 @@ impl Layout for FfLayout {
     }
 
     fn shape(&self, phase: usize) -> BlockShape {
-        BlockShape::new(self.size, self.size, if phase == ODD { 2 * self.redundancy } else { 0 })
+        BlockShape::new(
+            self.size,
+            self.size,
+            if phase == ODD { 2 * self.redundancy } else { 0 },
+        )
     }
 
     fn stage(&self, phase: usize) -> Stage {
         let (size, redundancy) = (self.size, self.redundancy);
         let v_columns = size..size + 2 * redundancy;
         if phase == EVEN {
-            return Stage::staircase(self.column_code.clone(), size).then(Segment::row(1, v_columns));
+            return Stage::staircase(self.column_code.clone(), size)
+                .then(Segment::row(1, v_columns));
         }
         let interleaved = match &self.interleaving {
             Interleaving::Shifts(sigma) => Segment::diagonal(0, v_columns.zip(shifts(sigma))),

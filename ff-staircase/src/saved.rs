@@ -28,19 +28,30 @@ enum SavedInterleaving {
 impl Serialize for Design {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let parameters = self.parameters().ok_or_else(|| {
-            ser::Error::custom("a design with its own component codes cannot be saved; build it from parameters")
+            ser::Error::custom(
+                "a design with its own component codes cannot be saved; build it from parameters",
+            )
         })?;
         let interleaving = match &*self.interleaving {
             Interleaving::Shifts(sigma) => SavedInterleaving::Sigma(sigma.images().to_vec()),
-            Interleaving::General(both) => SavedInterleaving::Permutations(both.each_ref().map(|one| one.images().to_vec())),
+            Interleaving::General(both) => {
+                SavedInterleaving::Permutations(both.each_ref().map(|one| one.images().to_vec()))
+            }
         };
-        Saved { seal: Seal::new(FORMAT, VERSION, &self.code()), parameters, interleaving }.serialize(serializer)
+        Saved {
+            seal: Seal::new(FORMAT, VERSION, &self.code()),
+            parameters,
+            interleaving,
+        }
+        .serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Design {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Saved::deserialize(deserializer)?.rebuild().map_err(de::Error::custom)
+        Saved::deserialize(deserializer)?
+            .rebuild()
+            .map_err(de::Error::custom)
     }
 }
 

@@ -19,9 +19,15 @@ pub(crate) struct Corners {
 #[derive(Debug)]
 pub(crate) enum Inverse {
     /// Each column of Y is a polynomial modulo x^M − 1, and a shift multiplies it by a power of x.
-    Circulant { inverse: BlockCirculant, parity_shifts: Vec<usize> },
+    Circulant {
+        inverse: BlockCirculant,
+        parity_shifts: Vec<usize>,
+    },
     /// The transpose of A⁻¹, on vectors whose entry w·r + j is bit j of word w.
-    Dense { transposed: BitMatrix, second: Permutation },
+    Dense {
+        transposed: BitMatrix,
+        second: Permutation,
+    },
 }
 
 impl Corners {
@@ -39,13 +45,24 @@ impl Corners {
                 system.flip(output, input, 0);
             }
             if self.row.get(input, output) {
-                system.flip(output, input, (size + parity_shifts[output] - shifts[input]) % size);
+                system.flip(
+                    output,
+                    input,
+                    (size + parity_shifts[output] - shifts[input]) % size,
+                );
             }
         }
-        Some(Inverse::Circulant { inverse: system.inverse().ok()?, parity_shifts })
+        Some(Inverse::Circulant {
+            inverse: system.inverse().ok()?,
+            parity_shifts,
+        })
     }
 
-    pub(crate) fn invert_general(&self, size: usize, [first, second]: &[Permutation; 2]) -> Option<Inverse> {
+    pub(crate) fn invert_general(
+        &self,
+        size: usize,
+        [first, second]: &[Permutation; 2],
+    ) -> Option<Inverse> {
         let redundancy = self.row.rows();
         let [into_y, into_parity] = [first, second].map(Permutation::inverse);
         // From an entry of the odd word to the vector index of the same bit in V.
@@ -54,15 +71,23 @@ impl Corners {
             entry % size * redundancy + entry / size
         };
         let mut transposed = BitMatrix::zeros(size * redundancy, size * redundancy);
-        for (word, (input, output)) in (0..size).flat_map(|word| self.pairs().map(move |pair| (word, pair))) {
+        for (word, (input, output)) in
+            (0..size).flat_map(|word| self.pairs().map(move |pair| (word, pair)))
+        {
             if self.column.get(input, output) {
                 transposed.flip(word * redundancy + input, word * redundancy + output);
             }
             if self.row.get(input, output) {
-                transposed.flip(moved(&into_y, word, input), moved(&into_parity, word, output));
+                transposed.flip(
+                    moved(&into_y, word, input),
+                    moved(&into_parity, word, output),
+                );
             }
         }
-        Some(Inverse::Dense { transposed: transposed.inverse().ok()?, second: second.clone() })
+        Some(Inverse::Dense {
+            transposed: transposed.inverse().ok()?,
+            second: second.clone(),
+        })
     }
 }
 
@@ -74,7 +99,11 @@ impl Inverse {
             Self::Circulant { inverse, .. } => {
                 let (order, size) = (inverse.order(), inverse.size());
                 BitMatrix::from_fn(order * size, order * size, |output, input| {
-                    inverse.get(output % order, input % order, (size + output / order - input / order) % size)
+                    inverse.get(
+                        output % order,
+                        input % order,
+                        (size + output / order - input / order) % size,
+                    )
                 })
             }
         }

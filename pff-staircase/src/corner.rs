@@ -47,13 +47,19 @@ impl CornerSolver {
     pub(crate) fn new(blocks: &Blocks, sigma: &Permutation) -> Option<Self> {
         let redundancy = blocks.a.rows();
         let middle = sigma.inverse().to_matrix().multiply(&blocks.middle).ok()?;
-        let feedback = BitMatrix::identity(redundancy).hstack(&blocks.column_corner).ok()?.multiply(&middle).ok()?;
+        let feedback = BitMatrix::identity(redundancy)
+            .hstack(&blocks.column_corner)
+            .ok()?
+            .multiply(&middle)
+            .ok()?;
 
         let limbs = redundancy.div_ceil(32) * redundancy;
         let index = |row: usize, column: usize| (column / 32 * redundancy + row) * 32 + column % 32;
         // The unused bits of the limbs keep their ones on the diagonal.
         let mut system = BitMatrix::identity(32 * limbs);
-        for (row, column) in (0..redundancy).flat_map(|row| (0..redundancy).map(move |column| (row, column))) {
+        for (row, column) in
+            (0..redundancy).flat_map(|row| (0..redundancy).map(move |column| (row, column)))
+        {
             let unknown = index(row, column);
             system.flip(unknown, unknown);
             for other in 0..redundancy {
@@ -84,11 +90,16 @@ impl CornerSolver {
     pub(crate) fn solve(&mut self, right_side: &mut BitMatrix) {
         let redundancy = self.square.rows();
         self.planes.fill(0);
-        self.prepared.middle.add_columns(right_side, &mut self.planes);
+        self.prepared
+            .middle
+            .add_columns(right_side, &mut self.planes);
 
         let [known, solved] = &mut self.vectors;
         for (word, limbs) in known.iter_mut().zip(self.planes.chunks(2)) {
-            *word = limbs.iter().rev().fold(0, |word, &limb| word << 32 | u64::from(limb));
+            *word = limbs
+                .iter()
+                .rev()
+                .fold(0, |word, &limb| word << 32 | u64::from(limb));
         }
         solved.fill(0);
         self.prepared.inverse.add_vector_product(known, solved);
@@ -99,8 +110,11 @@ impl CornerSolver {
         self.square.set_columns(0..redundancy, &self.planes);
         self.wide.set_columns(0..redundancy, &self.planes);
         self.planes.fill(0);
-        self.prepared.column_corner.add_rows(&self.square, &mut self.planes);
-        self.wide.set_columns(redundancy..2 * redundancy, &self.planes);
+        self.prepared
+            .column_corner
+            .add_rows(&self.square, &mut self.planes);
+        self.wide
+            .set_columns(redundancy..2 * redundancy, &self.planes);
         self.wide.transpose_into(&mut self.tall);
         for (known, feedback) in right_side.words_mut().iter_mut().zip(self.tall.words()) {
             *known ^= feedback;
@@ -118,7 +132,9 @@ impl CornerSolver {
             self.solve(&mut unit);
             let solution = unit.multiply(a_inverse).expect("both have r columns");
             // The paper's Y2 is Uᵀ.
-            let row = BitMatrix::from_fn(1, unknowns, |_, index| solution.get(index % (2 * redundancy), index / (2 * redundancy)));
+            let row = BitMatrix::from_fn(1, unknowns, |_, index| {
+                solution.get(index % (2 * redundancy), index / (2 * redundancy))
+            });
             transposed.row_words_mut(input).copy_from_slice(row.words());
         }
         transposed.transpose()

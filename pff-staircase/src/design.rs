@@ -24,7 +24,10 @@ const SEARCH_BUDGET: u64 = 1 << 44;
 ///
 /// If the parameters make no code: words have up to 2M + 2r bits, and M must exceed 2r.
 pub fn component(parameters: Parameters) -> Result<BchCode, Error> {
-    Ok(parameters.component(|redundancy| 2 * (parameters.size() + redundancy), |redundancy| 2 * redundancy + 1)?)
+    Ok(parameters.component(
+        |redundancy| 2 * (parameters.size() + redundancy),
+        |redundancy| 2 * redundancy + 1,
+    )?)
 }
 
 /// The floor that the smallest stall patterns cause on a channel with error probability `p`. The
@@ -69,7 +72,11 @@ impl Design {
 
     /// Starts a design with a span or σ of your choice.
     pub fn builder(parameters: Parameters) -> DesignBuilder {
-        DesignBuilder { parameters, span: 1, sigma: None }
+        DesignBuilder {
+            parameters,
+            span: 1,
+            sigma: None,
+        }
     }
 
     /// The code, to encode, decode and simulate with.
@@ -117,7 +124,10 @@ impl Design {
 impl std::fmt::Debug for Design {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let mut fields = formatter.debug_struct("Design");
-        fields.field("parameters", &self.parameters()).field("span", &self.span()).field("sigma", self.sigma());
+        fields
+            .field("parameters", &self.parameters())
+            .field("span", &self.span())
+            .field("sigma", self.sigma());
         fields.finish_non_exhaustive()
     }
 }
@@ -156,15 +166,28 @@ impl DesignBuilder {
         let (size, redundancy) = (self.parameters.size(), code.redundancy());
         let singular = |rank| Error::SingularA { rank, redundancy };
         let row_parity = code.parity_matrix();
-        let column_parity = parity_matrix(&*bch_sibling(&code, code.length(), true)?).ok_or(singular(0))?;
+        let column_parity =
+            parity_matrix(&*bch_sibling(&code, code.length(), true)?).ok_or(singular(0))?;
 
-        let last_rows = |parity: &BitMatrix| parity.submatrix(2 * size..parity.rows(), 0..redundancy);
+        let last_rows =
+            |parity: &BitMatrix| parity.submatrix(2 * size..parity.rows(), 0..redundancy);
         let (row_corner, column_corner) = (last_rows(&row_parity), last_rows(&column_parity));
-        let a = BitMatrix::from_fn(redundancy, redundancy, |row, column| row_corner.get(row, column) ^ column_corner.get(row, column));
+        let a = BitMatrix::from_fn(redundancy, redundancy, |row, column| {
+            row_corner.get(row, column) ^ column_corner.get(row, column)
+        });
         let sum_inverse = a.inverse().map_err(|_| singular(a.rank()))?;
-        let onward = sum_inverse.multiply(&column_corner).map_err(|_| singular(0))?;
+        let onward = sum_inverse
+            .multiply(&column_corner)
+            .map_err(|_| singular(0))?;
         let middle = row_parity.submatrix(size - 2 * redundancy..size, 0..redundancy);
-        let (sigma, corner) = solve_corner(&Blocks { a, column_corner, middle }, self.sigma)?;
+        let (sigma, corner) = solve_corner(
+            &Blocks {
+                a,
+                column_corner,
+                middle,
+            },
+            self.sigma,
+        )?;
 
         let layout = PffLayout {
             size,
@@ -176,7 +199,10 @@ impl DesignBuilder {
             plain_code: Arc::new(code.clone()),
         };
         Ok(Design(Arc::new(Parts {
-            code: Code::new(&layout, PffEncoder::new(&layout, [&sum_inverse, &onward], corner.clone())?)?,
+            code: Code::new(
+                &layout,
+                PffEncoder::new(&layout, [&sum_inverse, &onward], corner.clone())?,
+            )?,
             parameters: self.parameters.resolved_by(&code),
             span: self.span,
             sigma: layout.sigma,
@@ -188,14 +214,25 @@ impl DesignBuilder {
     }
 }
 
-fn solve_corner(blocks: &Blocks, sigma: Option<Permutation>) -> Result<(Permutation, CornerSolver), Error> {
+fn solve_corner(
+    blocks: &Blocks,
+    sigma: Option<Permutation>,
+) -> Result<(Permutation, CornerSolver), Error> {
     let expected = blocks.middle.rows();
     match sigma {
-        Some(sigma) if sigma.len() != expected => Err(Error::SigmaLength { expected, actual: sigma.len() }),
-        Some(sigma) => CornerSolver::new(blocks, &sigma).map(|solver| (sigma, solver)).ok_or(Error::SingularB),
+        Some(sigma) if sigma.len() != expected => Err(Error::SigmaLength {
+            expected,
+            actual: sigma.len(),
+        }),
+        Some(sigma) => CornerSolver::new(blocks, &sigma)
+            .map(|solver| (sigma, solver))
+            .ok_or(Error::SingularB),
         None => {
-            let affordable = (SEARCH_BUDGET / (blocks.a.rows() as u64).pow(6)).min(1 << 16) as usize;
-            Ok(search_order(expected, affordable, |sigma| CornerSolver::new(blocks, sigma))?)
+            let affordable =
+                (SEARCH_BUDGET / (blocks.a.rows() as u64).pow(6)).min(1 << 16) as usize;
+            Ok(search_order(expected, affordable, |sigma| {
+                CornerSolver::new(blocks, sigma)
+            })?)
         }
     }
 }

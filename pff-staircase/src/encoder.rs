@@ -32,11 +32,21 @@ pub(crate) struct PffEncoder {
 
 impl PffEncoder {
     /// `solvers` are A⁻¹ and A⁻¹·F_r, with a row for each input.
-    pub(crate) fn new(layout: &PffLayout, solvers: [&BitMatrix; 2], corner: CornerSolver) -> Result<Self, Error> {
+    pub(crate) fn new(
+        layout: &PffLayout,
+        solvers: [&BitMatrix; 2],
+        corner: CornerSolver,
+    ) -> Result<Self, Error> {
         let (size, redundancy) = (layout.size, layout.redundancy);
         Ok(Self {
-            standard: (layout.span > 1).then(|| StageParity::new(layout, 0, ..)).transpose()?,
-            protected: StageParity::new(layout, layout.protected_phase(), ..size + layout.corner_start())?,
+            standard: (layout.span > 1)
+                .then(|| StageParity::new(layout, 0, ..))
+                .transpose()?,
+            protected: StageParity::new(
+                layout,
+                layout.protected_phase(),
+                ..size + layout.corner_start(),
+            )?,
             plain_columns: StageParity::new(layout, layout.plain_phase(), ..size)?,
             plain_rows: StageParity::new(layout, layout.plain_phase(), size..2 * size)?,
             solvers: Arc::new(solvers.map(Projection::new)),
@@ -79,15 +89,22 @@ impl Encoder for PffEncoder {
 
         // Stage 2: the last 2r words, which now lack only the corner, are solved together.
         add(known, self.plain_columns.compute(blocks));
-        for (plane, limbs) in self.corner_planes.chunks_mut(corner.len()).zip(corner_of(known, redundancy, &corner)) {
+        for (plane, limbs) in self
+            .corner_planes
+            .chunks_mut(corner.len())
+            .zip(corner_of(known, redundancy, &corner))
+        {
             plane.copy_from_slice(limbs);
         }
-        self.corner_right_side.set_columns(0..redundancy, &self.corner_planes);
+        self.corner_right_side
+            .set_columns(0..redundancy, &self.corner_planes);
         self.corner.solve(&mut self.corner_right_side);
         for (solver, target) in self.solvers.iter().zip([&mut self.protection[..], parity]) {
             self.corner_planes.fill(0);
             solver.add_rows(&self.corner_right_side, &mut self.corner_planes);
-            for (limbs, plane) in corner_of(target, redundancy, &corner).zip(self.corner_planes.chunks(corner.len())) {
+            for (limbs, plane) in
+                corner_of(target, redundancy, &corner).zip(self.corner_planes.chunks(corner.len()))
+            {
                 add(limbs, plane);
             }
         }
@@ -96,11 +113,19 @@ impl Encoder for PffEncoder {
 }
 
 fn add(sum: &mut [u32], term: &[u32]) {
-    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum ^= term);
+    sum.iter_mut()
+        .zip(term)
+        .for_each(|(sum, term)| *sum ^= term);
 }
 
 /// The entries of the corner's words in each limb plane.
-fn corner_of<'a>(planes: &'a mut [u32], redundancy: usize, corner: &Range<usize>) -> impl Iterator<Item = &'a mut [u32]> {
+fn corner_of<'a>(
+    planes: &'a mut [u32],
+    redundancy: usize,
+    corner: &Range<usize>,
+) -> impl Iterator<Item = &'a mut [u32]> {
     let stride = planes.len() / redundancy.div_ceil(32);
-    planes.chunks_mut(stride).map(|plane| &mut plane[corner.clone()])
+    planes
+        .chunks_mut(stride)
+        .map(|plane| &mut plane[corner.clone()])
 }

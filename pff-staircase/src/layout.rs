@@ -47,7 +47,11 @@ impl Layout for PffLayout {
             phase if phase == self.protected_phase() => 2 * self.redundancy,
             _ => self.redundancy,
         };
-        BlockShape::new(self.size, self.size - redundancy_columns, redundancy_columns)
+        BlockShape::new(
+            self.size,
+            self.size - redundancy_columns,
+            redundancy_columns,
+        )
     }
 
     fn stage(&self, phase: usize) -> Stage {
@@ -59,7 +63,11 @@ impl Layout for PffLayout {
         }
         let corner = self.corner_start();
         let rows = (0..corner).chain(self.sigma.images().iter().map(|image| corner + image));
-        let segments = [Segment::column(1, rows), Segment::row(0, 0..self.size), Segment::row(1, corner..self.size)];
+        let segments = [
+            Segment::column(1, rows),
+            Segment::row(0, 0..self.size),
+            Segment::row(1, corner..self.size),
+        ];
         Stage::new(self.plain_code.clone(), self.size, segments)
     }
 }

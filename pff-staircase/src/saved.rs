@@ -21,7 +21,10 @@ struct Saved {
 impl Saved {
     fn rebuild(self) -> Result<Design, Box<dyn std::error::Error>> {
         self.seal.check_format(FORMAT, VERSION)?;
-        let design = Design::builder(self.parameters).span(self.span).sigma(Permutation::new(self.sigma)?).build()?;
+        let design = Design::builder(self.parameters)
+            .span(self.span)
+            .sigma(Permutation::new(self.sigma)?)
+            .build()?;
         self.seal.check_code(&design.code())?;
         Ok(design)
     }
@@ -30,12 +33,20 @@ impl Saved {
 impl Serialize for Design {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let seal = Seal::new(FORMAT, VERSION, &self.code());
-        Saved { seal, parameters: self.parameters(), span: self.span(), sigma: self.sigma().images().to_vec() }.serialize(serializer)
+        Saved {
+            seal,
+            parameters: self.parameters(),
+            span: self.span(),
+            sigma: self.sigma().images().to_vec(),
+        }
+        .serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Design {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Saved::deserialize(deserializer)?.rebuild().map_err(de::Error::custom)
+        Saved::deserialize(deserializer)?
+            .rebuild()
+            .map_err(de::Error::custom)
     }
 }

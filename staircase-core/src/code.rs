@@ -53,7 +53,10 @@ impl Code {
     ///
     /// If the layout contradicts itself, has blocks of more than 4096 × 8192 bits, or has a block
     /// with fewer than 8 information bits.
-    pub fn new(layout: &dyn Layout, encoder: impl Encoder + Clone + 'static) -> Result<Self, Error> {
+    pub fn new(
+        layout: &dyn Layout,
+        encoder: impl Encoder + Clone + 'static,
+    ) -> Result<Self, Error> {
         let geometry = Geometry::new(layout)?;
         Ok(Self(Arc::new(Shared {
             framing: Framing::new(&geometry.shapes, layout)?,
@@ -83,7 +86,9 @@ impl Code {
     /// [`Error::StreamLength`] if no stream has this length, and [`Error::Unresolved`] if errors
     /// remain. A [`decoder`](Self::decoder) returns its best guess in both cases.
     pub fn decode(&self, stream: &[u8]) -> Result<Vec<u8>, Error> {
-        let window = DecoderOptions::new().window().max((4 * self.geometry().memory).min(DecoderOptions::MAX_WINDOW));
+        let window = DecoderOptions::new()
+            .window()
+            .max((4 * self.geometry().memory).min(DecoderOptions::MAX_WINDOW));
         let mut decoder = self.decoder(DecoderOptions::new().with_window(window))?;
         let mut payload = Vec::with_capacity(stream.len());
         decoder.push(stream, &mut payload);
@@ -168,14 +173,25 @@ impl Code {
         if place.word >= self.stage(place.stage).words() {
             return None;
         }
-        let bit = self.geometry().bit(self.geometry().phase_of(place.stage), place.word, place.position)?;
-        Some(Bit { block: place.stage.checked_sub(bit.blocks_back as u64)?, row: bit.row, column: bit.column })
+        let bit = self.geometry().bit(
+            self.geometry().phase_of(place.stage),
+            place.word,
+            place.position,
+        )?;
+        Some(Bit {
+            block: place.stage.checked_sub(bit.blocks_back as u64)?,
+            row: bit.row,
+            column: bit.column,
+        })
     }
 
     /// The places that hold a bit; none if it lies outside its block.
     pub fn places_of(&self, bit: Bit) -> impl Iterator<Item = Place> {
         let geometry = self.geometry();
-        let holders = self.0.holders.get_or_init(|| geometry.per_phase(|phase| Arc::new(Holders::new(geometry, phase))));
+        let holders = self
+            .0
+            .holders
+            .get_or_init(|| geometry.per_phase(|phase| Arc::new(Holders::new(geometry, phase))));
         let shape = self.shape(bit.block);
         let inside = bit.row < shape.rows() && bit.column < shape.columns();
         let holders = inside.then(|| holders[geometry.phase_of(bit.block)].of(bit.row, bit.column));
@@ -221,16 +237,23 @@ impl Code {
     }
 
     pub(crate) fn forward_tables(&self) -> &Arc<Tables> {
-        self.0.forward.get_or_init(|| Arc::new(Tables::new(self.geometry().clone())))
+        self.0
+            .forward
+            .get_or_init(|| Arc::new(Tables::new(self.geometry().clone())))
     }
 
     pub(crate) fn backward_tables(&self) -> &Arc<Tables> {
-        self.0.backward.get_or_init(|| Arc::new(Tables::new(self.geometry().mirrored())))
+        self.0
+            .backward
+            .get_or_init(|| Arc::new(Tables::new(self.geometry().mirrored())))
     }
 }
 
 impl std::fmt::Debug for Code {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.debug_struct("Code").field("shapes", &self.geometry().shapes).finish_non_exhaustive()
+        formatter
+            .debug_struct("Code")
+            .field("shapes", &self.geometry().shapes)
+            .finish_non_exhaustive()
     }
 }

@@ -40,9 +40,17 @@ pub fn with_component(component: impl ComponentCode + 'static) -> Result<Code, E
     let syndromes = component.position_syndromes();
     let (size, redundancy) = (syndromes.rows() / 2, syndromes.rank());
     if size <= redundancy {
-        return Err(Error::SizeTooSmall { size, redundancy, min_size: redundancy + 1 });
+        return Err(Error::SizeTooSmall {
+            size,
+            redundancy,
+            min_size: redundancy + 1,
+        });
     }
-    let layout = Conventional { component: Arc::new(component), size, redundancy };
+    let layout = Conventional {
+        component: Arc::new(component),
+        size,
+        redundancy,
+    };
     Code::new(&layout, SystematicEncoder::new(&layout)?)
 }
 
@@ -50,9 +58,16 @@ pub fn with_component(component: impl ComponentCode + 'static) -> Result<Code, E
 /// probability `p`, as Zhang and Schmalen count them.
 pub fn floor_estimate(parameters: Parameters, p: f64) -> FloorEstimate {
     let (size, side) = (parameters.size(), parameters.radius() + 1);
-    let columns: f64 = (0..side).map(|first| binomial(size, first) * binomial(size, side - first)).sum();
+    let columns: f64 = (0..side)
+        .map(|first| binomial(size, first) * binomial(size, side - first))
+        .sum();
     let weight = side * side;
-    FloorEstimate::from_patterns(binomial(size, side) * columns, weight, weight as f64 / (size as f64).powi(2), p)
+    FloorEstimate::from_patterns(
+        binomial(size, side) * columns,
+        weight,
+        weight as f64 / (size as f64).powi(2),
+        p,
+    )
 }
 
 struct Conventional {

@@ -136,10 +136,18 @@ impl Error {
             return Ok(());
         }
         let (min, max) = limits.into_inner();
-        Err(Self::OutOfRange { name, actual, min, max })
+        Err(Self::OutOfRange {
+            name,
+            actual,
+            min,
+            max,
+        })
     }
 
     pub(crate) fn layout(phase: usize, reason: impl Into<String>) -> Self {
-        Self::InvalidLayout { phase, reason: reason.into() }
+        Self::InvalidLayout {
+            phase,
+            reason: reason.into(),
+        }
     }
 }

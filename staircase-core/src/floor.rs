@@ -17,7 +17,10 @@ impl FloorEstimate {
     pub fn from_patterns(patterns: f64, weight: usize, wrong_share: f64, p: f64) -> Self {
         // In logarithms, since p^weight alone can underflow.
         let bker = (patterns.ln() + weight as f64 * p.ln()).exp();
-        Self { bker, ber: bker * wrong_share }
+        Self {
+            bker,
+            ber: bker * wrong_share,
+        }
     }
 
     /// The block error rate.
@@ -33,5 +36,7 @@ impl FloorEstimate {
 
 /// The number of ways to choose `chosen` things out of `total`.
 pub fn binomial(total: usize, chosen: usize) -> f64 {
-    (0..chosen).map(|taken| total.saturating_sub(taken) as f64 / (taken + 1) as f64).product()
+    (0..chosen)
+        .map(|taken| total.saturating_sub(taken) as f64 / (taken + 1) as f64)
+        .product()
 }

@@ -22,8 +22,8 @@ const BCH_BITS: u32 = 30;
 
 /// The indices that Π sends to the parity columns, in order.
 const PARITY_INDICES: [usize; PARITY] = [
-    0, 1, 2, 3, 4, 5, 6, 7, 9, 10, 11, 13, 17, 18, 19, 21, 25, 33, 34, 35, 37, 41, 49, 65, 66, 67, 69, 73, 81,
-    129, 131, 257,
+    0, 1, 2, 3, 4, 5, 6, 7, 9, 10, 11, 13, 17, 18, 19, 21, 25, 33, 34, 35, 37, 41, 49, 65, 66, 67,
+    69, 73, 81, 129, 131, 257,
 ];
 
 /// The G.709.2 code.
@@ -32,13 +32,17 @@ const PARITY_INDICES: [usize; PARITY] = [
 ///
 /// None in practice: the result passes on the checks that every layout goes through.
 pub fn code() -> Result<Code, Error> {
-    let layout = G709 { component: Arc::new(Component::new()?) };
+    let layout = G709 {
+        component: Arc::new(Component::new()?),
+    };
     Code::new(&layout, SystematicEncoder::new(&layout)?)
 }
 
 /// Π⁻¹: for each column, the index that Π sends to it.
 fn index_of_column() -> impl Iterator<Item = usize> {
-    (0..COLUMNS).filter(|index| !PARITY_INDICES.contains(index)).chain(PARITY_INDICES)
+    (0..COLUMNS)
+        .filter(|index| !PARITY_INDICES.contains(index))
+        .chain(PARITY_INDICES)
 }
 
 struct G709 {
@@ -60,7 +64,10 @@ impl Layout for G709 {
         for (column, index) in index_of_column().enumerate() {
             column_of_word[index + ROWS - COLUMNS] = Some(column);
         }
-        let segments = [Segment::permuted_column(1, 0..ROWS, column_of_word), Segment::row(0, 0..COLUMNS)];
+        let segments = [
+            Segment::permuted_column(1, 0..ROWS, column_of_word),
+            Segment::row(0, 0..COLUMNS),
+        ];
         Stage::new(self.component.clone(), ROWS, segments)
     }
 
@@ -80,28 +87,44 @@ struct Component {
 
 impl Component {
     fn new() -> Result<Self, Error> {
-        let bch = BchCode::builder(FIELD_DEGREE, 3).primitive_polynomial(0x409).build()?;
+        let bch = BchCode::builder(FIELD_DEGREE, 3)
+            .primitive_polynomial(0x409)
+            .build()?;
         let syndromes = bch.position_syndromes();
         // The first field of a single error's syndrome is its β.
         let mut bch_position = vec![0; 1 << FIELD_DEGREE];
         for position in 0..bch.length() {
-            bch_position[row_limb(&syndromes, position, 0) as usize % (1 << FIELD_DEGREE)] = position;
+            bch_position[row_limb(&syndromes, position, 0) as usize % (1 << FIELD_DEGREE)] =
+                position;
         }
-        let elements = [1021, 1022].into_iter().chain(1..=510).chain(index_of_column().map(|index| 511 + index));
+        let elements = [1021, 1022]
+            .into_iter()
+            .chain(1..=510)
+            .chain(index_of_column().map(|index| 511 + index));
         let mut position_of = vec![None; bch.length()];
         let mut checks = Vec::new();
         for (position, element) in (0..).zip(elements) {
             position_of[bch_position[element]] = Some(position);
-            let flags = if (1..=4).contains(&(element % 8)) { 0b01 } else { 0b10 };
+            let flags = if (1..=4).contains(&(element % 8)) {
+                0b01
+            } else {
+                0b10
+            };
             checks.push(row_limb(&syndromes, bch_position[element], 0) | flags << BCH_BITS);
         }
-        Ok(Self { bch, checks, position_of })
+        Ok(Self {
+            bch,
+            checks,
+            position_of,
+        })
     }
 }
 
 impl ComponentCode for Component {
     fn position_syndromes(&self) -> BitMatrix {
-        BitMatrix::from_fn(self.checks.len(), PARITY, |position, bit| self.checks[position] >> bit & 1 == 1)
+        BitMatrix::from_fn(self.checks.len(), PARITY, |position, bit| {
+            self.checks[position] >> bit & 1 == 1
+        })
     }
 
     fn radius(&self) -> usize {
@@ -116,7 +139,13 @@ impl ComponentCode for Component {
         !found.is_empty() || syndrome == [0]
     }
 
-    fn locate_batch(&self, labels: &[u16], syndromes: &[u32], _: usize, found: &mut Vec<ErrorLocation>) {
+    fn locate_batch(
+        &self,
+        labels: &[u16],
+        syndromes: &[u32],
+        _: usize,
+        found: &mut Vec<ErrorLocation>,
+    ) {
         const ITEMS: [u16; ROWS] = {
             let mut items = [0; ROWS];
             let mut item = 0;
@@ -136,13 +165,15 @@ impl ComponentCode for Component {
         for (bch_part, syndrome) in unexplained.iter_mut().zip(&syndromes[..labels.len()]) {
             *bch_part = syndrome % (1 << BCH_BITS);
         }
-        self.bch.locate_batch(&ITEMS[..labels.len()], &unexplained, found);
+        self.bch
+            .locate_batch(&ITEMS[..labels.len()], &unexplained, found);
 
         // A correction stands if it explains all 32 checks.
         unexplained[..labels.len()].copy_from_slice(&syndromes[..labels.len()]);
         for error in found.iter_mut() {
             let position = self.position_of[usize::from(error.position())];
-            unexplained[usize::from(error.label())] ^= position.map_or(0, |position| self.checks[usize::from(position)]);
+            unexplained[usize::from(error.label())] ^=
+                position.map_or(0, |position| self.checks[usize::from(position)]);
             *error = ErrorLocation::new(error.label(), position.unwrap_or(0));
         }
         let mut kept = 0;

@@ -16,7 +16,11 @@ const FIELD_DEGREES: std::ops::RangeInclusive<u32> = 3..=16;
 /// # Ok::<(), staircase_core::Error>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 pub struct Parameters {
     size: usize,
     radius: usize,
@@ -34,7 +38,13 @@ impl Parameters {
     /// Blocks of `size` rows (the paper's M), whose words each correct `radius` errors (t).
     #[must_use]
     pub const fn new(size: usize, radius: usize) -> Self {
-        Self { size, radius, field_degree: None, primitive_polynomial: None, extended: false }
+        Self {
+            size,
+            radius,
+            field_degree: None,
+            primitive_polynomial: None,
+            extended: false,
+        }
     }
 
     /// Sets the degree m of the field. The default is the degree of the primitive polynomial, if
@@ -101,20 +111,39 @@ impl Parameters {
         let max_length = |degree: u32| (1 << degree) - usize::from(!self.extended);
         let field_degree = self
             .field_degree
-            .or(self.primitive_polynomial.map(|polynomial| polynomial.max(1).ilog2()))
-            .or_else(|| FIELD_DEGREES.into_iter().find(|&m| length(self.redundancy(m)) <= max_length(m)))
+            .or(self
+                .primitive_polynomial
+                .map(|polynomial| polynomial.max(1).ilog2()))
+            .or_else(|| {
+                FIELD_DEGREES
+                    .into_iter()
+                    .find(|&m| length(self.redundancy(m)) <= max_length(m))
+            })
             .unwrap_or(*FIELD_DEGREES.end());
         let degrees = *FIELD_DEGREES.start() as usize..=*FIELD_DEGREES.end() as usize;
-        Error::check_range("m (the degree of the primitive polynomial)", field_degree as usize, degrees)?;
+        Error::check_range(
+            "m (the degree of the primitive polynomial)",
+            field_degree as usize,
+            degrees,
+        )?;
 
         let (size, redundancy) = (self.size, self.redundancy(field_degree));
         let (length, max_length) = (length(redundancy), max_length(field_degree));
         if length > max_length {
-            return Err(Error::FieldTooSmall { size, length, field_degree, max_length });
+            return Err(Error::FieldTooSmall {
+                size,
+                length,
+                field_degree,
+                max_length,
+            });
         }
         let min_size = min_size(redundancy);
         if size < min_size {
-            return Err(Error::SizeTooSmall { size, redundancy, min_size });
+            return Err(Error::SizeTooSmall {
+                size,
+                redundancy,
+                min_size,
+            });
         }
         let mut builder = BchCode::builder(field_degree, self.radius).extended(self.extended);
         if let Some(polynomial) = self.primitive_polynomial {

@@ -18,10 +18,22 @@ pub(crate) struct StageProduct {
 enum Term {
     Rows(Projection),
     Columns(Projection),
-    PermutedColumns { projection: Projection, column_of_word: Vec<Option<usize>> },
+    PermutedColumns {
+        projection: Projection,
+        column_of_word: Vec<Option<usize>>,
+    },
     /// Transposed, the columns from `first` on become rows, which rotate quickly.
-    Diagonal { projection: Projection, first: usize, rotations: Vec<usize>, rows: usize },
-    Scattered { segment: Segment, words: usize, weights: BitMatrix },
+    Diagonal {
+        projection: Projection,
+        first: usize,
+        rotations: Vec<usize>,
+        rows: usize,
+    },
+    Scattered {
+        segment: Segment,
+        words: usize,
+        weights: BitMatrix,
+    },
 }
 
 /// Working space for one user of a product.
@@ -39,7 +51,12 @@ impl StageProduct {
         let terms = stage.placed_segments().filter_map(|(start, segment)| {
             let weights = weights.submatrix(start..start + segment.length(), 0..weights.columns());
             let shape = geometry.shape_before(phase, segment.blocks_back);
-            (!weights.is_zero()).then(|| (segment.blocks_back, Term::new(segment, stage.words, shape, weights)))
+            (!weights.is_zero()).then(|| {
+                (
+                    segment.blocks_back,
+                    Term::new(segment, stage.words, shape, weights),
+                )
+            })
         });
         Self {
             terms: terms.collect(),
@@ -50,7 +67,11 @@ impl StageProduct {
 
     /// How many blocks, counting back from the stage's own, the product reads.
     pub(crate) fn depth(&self) -> usize {
-        self.terms.iter().map(|(blocks_back, _)| blocks_back + 1).max().unwrap_or(0)
+        self.terms
+            .iter()
+            .map(|(blocks_back, _)| blocks_back + 1)
+            .max()
+            .unwrap_or(0)
     }
 
     pub(crate) fn stride(&self) -> usize {
@@ -64,29 +85,53 @@ impl StageProduct {
 
     pub(crate) fn scratch(&self) -> Scratch {
         let lines = self.terms.iter().map(|(_, term)| match term {
-            Term::Diagonal { rotations, rows, .. } => BitMatrix::zeros(rotations.len(), *rows),
+            Term::Diagonal {
+                rotations, rows, ..
+            } => BitMatrix::zeros(rotations.len(), *rows),
             _ => BitMatrix::zeros(0, 0),
         });
-        Scratch { planes: self.planes(), lines: lines.map(|lines| [lines.clone(), lines]).collect() }
+        Scratch {
+            planes: self.planes(),
+            lines: lines.map(|lines| [lines.clone(), lines]).collect(),
+        }
     }
 
     /// Adds the share of one block to `planes`.
-    pub(crate) fn add(&self, blocks_back: usize, block: &BitMatrix, planes: &mut [u32], scratch: &mut Scratch) {
+    pub(crate) fn add(
+        &self,
+        blocks_back: usize,
+        block: &BitMatrix,
+        planes: &mut [u32],
+        scratch: &mut Scratch,
+    ) {
         let terms = self.terms.iter().zip(&mut scratch.lines);
-        for ((_, term), [transposed, rotated]) in terms.filter(|((back, _), _)| *back == blocks_back) {
+        for ((_, term), [transposed, rotated]) in
+            terms.filter(|((back, _), _)| *back == blocks_back)
+        {
             match term {
                 Term::Rows(projection) => projection.add_rows(block, planes),
                 Term::Columns(projection) => projection.add_columns(block, planes),
-                Term::PermutedColumns { projection, column_of_word } => {
+                Term::PermutedColumns {
+                    projection,
+                    column_of_word,
+                } => {
                     scratch.planes.fill(0);
                     projection.add_columns(block, &mut scratch.planes);
-                    for (by_word, by_column) in planes.chunks_mut(self.stride).zip(scratch.planes.chunks(self.stride)) {
+                    for (by_word, by_column) in planes
+                        .chunks_mut(self.stride)
+                        .zip(scratch.planes.chunks(self.stride))
+                    {
                         for (limb, column) in by_word.iter_mut().zip(column_of_word) {
                             *limb ^= column.map_or(0, |column| by_column[column]);
                         }
                     }
                 }
-                Term::Diagonal { projection, first, rotations, .. } => {
+                Term::Diagonal {
+                    projection,
+                    first,
+                    rotations,
+                    ..
+                } => {
                     block.transpose_columns_into(*first..first + rotations.len(), transposed);
                     rotated.clear();
                     for (line, &rotation) in rotations.iter().enumerate() {
@@ -94,9 +139,18 @@ impl StageProduct {
                     }
                     projection.add_columns(rotated, planes);
                 }
-                Term::Scattered { segment, words, weights } => {
-                    for (offset, word) in (0..weights.rows()).flat_map(|offset| (0..*words).map(move |word| (offset, word))) {
-                        if segment.bit(word, offset, block.rows()).is_some_and(|(row, column)| block.get(row, column)) {
+                Term::Scattered {
+                    segment,
+                    words,
+                    weights,
+                } => {
+                    for (offset, word) in (0..weights.rows())
+                        .flat_map(|offset| (0..*words).map(move |word| (offset, word)))
+                    {
+                        if segment
+                            .bit(word, offset, block.rows())
+                            .is_some_and(|(row, column)| block.get(row, column))
+                        {
                             for (limb, plane) in planes.chunks_mut(self.stride).enumerate() {
                                 plane[word] ^= row_limb(weights, offset, limb);
                             }
@@ -114,13 +168,21 @@ impl Term {
         let project = |lines: &[usize], first: usize, count: usize| {
             let mut by_line = BitMatrix::zeros(count, weights.columns());
             for (offset, line) in lines.iter().enumerate() {
-                by_line.row_words_mut(line - first).copy_from_slice(weights.row_words(offset));
+                by_line
+                    .row_words_mut(line - first)
+                    .copy_from_slice(weights.row_words(offset));
             }
             Projection::new(&by_line)
         };
         match &segment.path {
-            Path::Column { rows, column_of_word: None } => Self::Columns(project(rows, 0, shape.rows())),
-            Path::Column { rows, column_of_word: Some(columns) } => Self::PermutedColumns {
+            Path::Column {
+                rows,
+                column_of_word: None,
+            } => Self::Columns(project(rows, 0, shape.rows())),
+            Path::Column {
+                rows,
+                column_of_word: Some(columns),
+            } => Self::PermutedColumns {
                 projection: project(rows, 0, shape.rows()),
                 column_of_word: columns.clone(),
             },
@@ -134,14 +196,26 @@ impl Term {
                 for (column, shift) in columns.iter().zip(shifts) {
                     rotations[column - first] = (shape.rows() - shift) % shape.rows();
                 }
-                Self::Diagonal { projection: project(columns, first, count), first, rotations, rows: shape.rows() }
+                Self::Diagonal {
+                    projection: project(columns, first, count),
+                    first,
+                    rotations,
+                    rows: shape.rows(),
+                }
             }
-            Path::Scattered { .. } => Self::Scattered { segment: segment.clone(), words, weights },
+            Path::Scattered { .. } => Self::Scattered {
+                segment: segment.clone(),
+                words,
+                weights,
+            },
         }
     }
 }
 
 /// One 32-bit limb of a matrix row; zero past its end.
 pub(crate) fn row_limb(matrix: &BitMatrix, row: usize, limb: usize) -> u32 {
-    matrix.row_words(row).get(limb / 2).map_or(0, |word| (word >> (32 * (limb % 2))) as u32)
+    matrix
+        .row_words(row)
+        .get(limb / 2)
+        .map_or(0, |word| (word >> (32 * (limb % 2))) as u32)
 }

@@ -92,19 +92,36 @@ impl Residual<'_> {
     pub fn bit_errors(&self) -> u64 {
         let information = self.shape.information_columns();
         let of_row = |row: &[u64]| {
-            let partial = row.get(information / 64).map_or(0, |word| word & ((1 << (information % 64)) - 1));
-            row[..information / 64].iter().chain([&partial]).map(|word| u64::from(word.count_ones())).sum::<u64>()
+            let partial = row
+                .get(information / 64)
+                .map_or(0, |word| word & ((1 << (information % 64)) - 1));
+            row[..information / 64]
+                .iter()
+                .chain([&partial])
+                .map(|word| u64::from(word.count_ones()))
+                .sum::<u64>()
         };
-        self.errors.chunks(self.shape.columns().div_ceil(64)).map(of_row).sum()
+        self.errors
+            .chunks(self.shape.columns().div_ceil(64))
+            .map(of_row)
+            .sum()
     }
 
     /// All wrong bits, the redundancy included.
     pub fn errors(&self) -> impl Iterator<Item = Bit> {
         let (block, words_per_row) = (self.number, self.shape.columns().div_ceil(64));
-        let wrong_words = self.errors.iter().enumerate().filter(|(_, word)| **word != 0);
+        let wrong_words = self
+            .errors
+            .iter()
+            .enumerate()
+            .filter(|(_, word)| **word != 0);
         wrong_words.flat_map(move |(index, &word)| {
             let wrong = (0..64).filter(move |bit| word >> bit & 1 == 1);
-            wrong.map(move |bit| Bit { block, row: index / words_per_row, column: index % words_per_row * 64 + bit })
+            wrong.map(move |bit| Bit {
+                block,
+                row: index / words_per_row,
+                column: index % words_per_row * 64 + bit,
+            })
         })
     }
 }
@@ -118,7 +135,13 @@ impl Simulator {
     pub fn new(code: &Code, options: DecoderOptions) -> Result<Self, Error> {
         options.validate()?;
         let window = Window::new(code.forward_tables(), options)?;
-        Ok(Self { code: code.clone(), options, window, data_decoder: None, errors: Vec::new() })
+        Ok(Self {
+            code: code.clone(),
+            options,
+            window,
+            data_decoder: None,
+            errors: Vec::new(),
+        })
     }
 
     /// Simulates a stream of `payload_blocks` blocks and its tail.
@@ -140,7 +163,10 @@ impl Simulator {
         let (mut sent, mut decoded) = (0, 0);
         while decoded < payload_blocks {
             let ready = if sent < total_blocks {
-                let (shape, tail) = (self.code.geometry().shapes[self.window.next_phase()], sent >= payload_blocks);
+                let (shape, tail) = (
+                    self.code.geometry().shapes[self.window.next_phase()],
+                    sent >= payload_blocks,
+                );
                 draw_errors(sent, shape, tail, &mut channel, &mut self.errors)?;
                 sent += 1;
                 self.window.begin_block(tail);
@@ -151,8 +177,16 @@ impl Simulator {
             };
             if ready {
                 let released = self.window.release();
-                let errors = if kernels::is_zero(released.flips) { &mut [] } else { released.flips };
-                let flow = observe(Residual { number: decoded, shape: released.shape, errors });
+                let errors = if kernels::is_zero(released.flips) {
+                    &mut []
+                } else {
+                    released.flips
+                };
+                let flow = observe(Residual {
+                    number: decoded,
+                    shape: released.shape,
+                    errors,
+                });
                 errors.fill(0);
                 decoded += 1;
                 if flow.is_break() {
@@ -200,14 +234,27 @@ impl Simulator {
                     });
                 }
                 let (original, tail) = (&encoder.period()[phase], sent >= payload_blocks);
-                draw_errors(sent, self.code.shape(sent), tail, &mut channel, &mut self.errors)?;
+                draw_errors(
+                    sent,
+                    self.code.shape(sent),
+                    tail,
+                    &mut channel,
+                    &mut self.errors,
+                )?;
                 sent += 1;
                 in_flight.push_back(original.clone());
-                let known_errors = if self.options.algorithm() == Algorithm::Genie { &self.errors[..] } else { &[] };
+                let known_errors = if self.options.algorithm() == Algorithm::Genie {
+                    &self.errors[..]
+                } else {
+                    &[]
+                };
                 decoder.push(tail, known_errors, |received, columns| {
                     received.clone_from(original);
                     for position in self.errors.iter().map(|&position| position as usize) {
-                        received.flip(position / columns.len(), columns.start + position % columns.len());
+                        received.flip(
+                            position / columns.len(),
+                            columns.start + position % columns.len(),
+                        );
                     }
                 })
             } else {
@@ -216,9 +263,23 @@ impl Simulator {
             if let Some(DecodedBlock { bits, shape, .. }) = block
                 && let Some(mut errors) = in_flight.pop_front()
             {
-                errors.words_mut().iter_mut().zip(bits.words()).for_each(|(sent, decoded)| *sent ^= decoded);
-                let errors = if kernels::is_zero(errors.words()) { &[] } else { errors.words() };
-                if observe(Residual { number: decoded, shape, errors }).is_break() {
+                errors
+                    .words_mut()
+                    .iter_mut()
+                    .zip(bits.words())
+                    .for_each(|(sent, decoded)| *sent ^= decoded);
+                let errors = if kernels::is_zero(errors.words()) {
+                    &[]
+                } else {
+                    errors.words()
+                };
+                if observe(Residual {
+                    number: decoded,
+                    shape,
+                    errors,
+                })
+                .is_break()
+                {
                     break;
                 }
                 decoded += 1;
@@ -235,16 +296,27 @@ fn draw_errors(
     channel: &mut impl FnMut(&SentBlock, &mut Vec<u32>),
     errors: &mut Vec<u32>,
 ) -> Result<(), Error> {
-    let block = SentBlock { number, rows: shape.rows(), columns: shape.sent_columns(tail) };
+    let block = SentBlock {
+        number,
+        rows: shape.rows(),
+        columns: shape.sent_columns(tail),
+    };
     errors.clear();
     channel(&block, errors);
     let (position, bits) = (kernels::greatest(errors), block.bits());
-    if errors.is_empty() || position < bits { Ok(()) } else { Err(Error::PositionOutsideBlock { position, bits }) }
+    if errors.is_empty() || position < bits {
+        Ok(())
+    } else {
+        Err(Error::PositionOutsideBlock { position, bits })
+    }
 }
 
 impl std::fmt::Debug for Simulator {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let mut fields = formatter.debug_struct("Simulator");
-        fields.field("code", &self.code).field("options", &self.options).finish_non_exhaustive()
+        fields
+            .field("code", &self.code)
+            .field("options", &self.options)
+            .finish_non_exhaustive()
     }
 }

@@ -30,9 +30,18 @@ impl Batch {
     pub(super) fn new(tables: &Tables) -> Self {
         let room = tables.strides.stage + kernels::LANES;
         let most_flips = room * tables.radius + 64;
-        let most_layers = tables.phases.iter().map(|phase| phase.stage.sparse.len()).max().unwrap_or(0);
+        let most_layers = tables
+            .phases
+            .iter()
+            .map(|phase| phase.stage.sparse.len())
+            .max()
+            .unwrap_or(0);
         let shares_bits = tables.phases.iter().any(|phase| phase.shares_bits);
-        let named_bits = if shares_bits { (tables.geometry.memory + 1) * tables.strides.block } else { 64 };
+        let named_bits = if shares_bits {
+            (tables.geometry.memory + 1) * tables.strides.block
+        } else {
+            64
+        };
         Self {
             labels: vec![0; room],
             syndromes: vec![0; room * tables.checks.len()],
@@ -51,13 +60,30 @@ impl Batch {
     pub(super) fn propose(&mut self, tables: &Tables, state: &mut State, time: Time) -> bool {
         let (phase, first) = (state.phase(tables, time), state.first_word(time));
         let syndromes = &mut self.syndromes[..phase.limbs * self.labels.len()];
-        let ring = kernels::SyndromeRing { limb_stride: state.ring_words(), settled: &mut state.settled[first..], pending: &mut state.pending[first..] };
-        let changed = kernels::collect_changed(ring, phase.words, Collected { limbs: phase.limbs, labels: &mut self.labels, syndromes });
+        let ring = kernels::SyndromeRing {
+            limb_stride: state.ring_words(),
+            settled: &mut state.settled[first..],
+            pending: &mut state.pending[first..],
+        };
+        let changed = kernels::collect_changed(
+            ring,
+            phase.words,
+            Collected {
+                limbs: phase.limbs,
+                labels: &mut self.labels,
+                syndromes,
+            },
+        );
         if changed == 0 {
             return false;
         }
         let component = tables.geometry.stages[state.slot(time).phase].component();
-        component.locate_batch(&self.labels[..changed], syndromes, phase.limbs, &mut self.found);
+        component.locate_batch(
+            &self.labels[..changed],
+            syndromes,
+            phase.limbs,
+            &mut self.found,
+        );
         self.look_up(&phase.stage);
         !self.found.is_empty()
     }
@@ -83,7 +109,8 @@ impl Batch {
         self.shared.truncate(count);
         for layer in layers {
             let flips = self.shared.iter().map(|&index| self.found[index as usize]);
-            self.further.extend(flips.map(|flip| layer.get(flip.position().into(), flip.label().into())));
+            self.further
+                .extend(flips.map(|flip| layer.get(flip.position().into(), flip.label().into())));
         }
     }
 
@@ -99,12 +126,16 @@ impl Batch {
     #[inline(always)]
     pub(super) fn reject_impossible(&mut self, tables: &Tables, state: &State, time: Time) {
         let phase = state.phase(tables, time);
-        let at_edge = (0..=tables.geometry.memory).any(|back| state.slot(time.wrapping_sub(back)).first_sent_column > 0);
+        let at_edge = (0..=tables.geometry.memory)
+            .any(|back| state.slot(time.wrapping_sub(back)).first_sent_column > 0);
         if at_edge || !phase.has_zeros.is_empty() {
             for index in 0..self.found.len() {
                 let (word, position) = (self.found[index].label(), self.found[index].position());
                 if at_edge || phase.has_zeros[usize::from(word)] {
-                    self.reject(word, state.is_known_zero(tables, time, word.into(), position.into()));
+                    self.reject(
+                        word,
+                        state.is_known_zero(tables, time, word.into(), position.into()),
+                    );
                 }
             }
         }
@@ -114,9 +145,13 @@ impl Batch {
                 for (link, &index) in links.iter().zip(&self.shared) {
                     let word = self.found[index as usize].label();
                     if link.word() == own_stage + usize::from(word) && link.check() != 0 {
-                        let twin = ErrorLocation::new(word, (link.check() - phase.first_check) as u16);
+                        let twin =
+                            ErrorLocation::new(word, (link.check() - phase.first_check) as u16);
                         let near = (index as usize).saturating_sub(phase.radius);
-                        let unpaired = !self.found[near..].iter().take(2 * phase.radius).any(|&flip| flip == twin);
+                        let unpaired = !self.found[near..]
+                            .iter()
+                            .take(2 * phase.radius)
+                            .any(|&flip| flip == twin);
                         self.rejected[usize::from(word)] |= unpaired;
                         self.any_rejected |= unpaired;
                     }
@@ -129,7 +164,10 @@ impl Batch {
     #[inline(always)]
     pub(super) fn reject_wrong(&mut self, state: &State, time: Time) {
         for index in 0..self.found.len() {
-            self.reject(self.found[index].label(), !state.is_flipped(state.linked_bit(time, self.links[index])));
+            self.reject(
+                self.found[index].label(),
+                !state.is_flipped(state.linked_bit(time, self.links[index])),
+            );
         }
     }
 
@@ -154,7 +192,10 @@ impl Batch {
     #[inline(always)]
     pub(super) fn apply(&mut self, tables: &Tables, state: &mut State, time: Time) {
         let phase = state.phase(tables, time);
-        for first in (state.first_word(time)..).step_by(state.ring_words()).take(phase.limbs) {
+        for first in (state.first_word(time)..)
+            .step_by(state.ring_words())
+            .take(phase.limbs)
+        {
             let settled = &mut state.settled[first..];
             for flip in &self.found {
                 settled[usize::from(flip.label())] = 0;
@@ -177,7 +218,10 @@ impl Batch {
         self.further.clear();
         for &index in &self.shared {
             let link = self.links[index as usize];
-            let (named, bit) = (&mut self.named[(link.bit() / 64) & mask], 1 << (link.bit() % 64));
+            let (named, bit) = (
+                &mut self.named[(link.bit() / 64) & mask],
+                1 << (link.bit() % 64),
+            );
             if *named & bit != 0 {
                 let (block, offset) = state.linked_block(time, link);
                 state.flip_bit(tables, block, offset);
@@ -192,7 +236,14 @@ impl Batch {
     /// Flips the bits of a block at these positions, which count row by row through the columns
     /// from `first_column` on. Without `with_syndromes`, only the map changes.
     #[inline(always)]
-    pub(super) fn inject(&mut self, tables: &Tables, state: &mut State, time: Time, positions: &[u32], with_syndromes: bool) {
+    pub(super) fn inject(
+        &mut self,
+        tables: &Tables,
+        state: &mut State,
+        time: Time,
+        positions: &[u32],
+        with_syndromes: bool,
+    ) {
         let slot = state.slot(time);
         let links = &tables.phases[slot.phase].block;
         let width = (tables.geometry.shapes[slot.phase].columns() - slot.first_sent_column) as u32;
@@ -202,7 +253,10 @@ impl Batch {
             self.found.clear();
             self.found.extend(positions.iter().map(|&position| {
                 let row = ((u64::from(position) * reciprocal) >> 38) as u32;
-                ErrorLocation::new(row as u16, (position - row * width + slot.first_sent_column as u32) as u16)
+                ErrorLocation::new(
+                    row as u16,
+                    (position - row * width + slot.first_sent_column as u32) as u16,
+                )
             }));
             look_up(&links.dense[0], &self.found, &mut self.links);
             state.toggle_bits(time, &self.links);
@@ -220,5 +274,9 @@ impl Batch {
 #[inline(always)]
 fn look_up(layer: &Layer, flips: &[ErrorLocation], links: &mut Vec<Link>) {
     links.clear();
-    links.extend(flips.iter().map(|flip| layer.get(flip.position().into(), flip.label().into())));
+    links.extend(
+        flips
+            .iter()
+            .map(|flip| layer.get(flip.position().into(), flip.label().into())),
+    );
 }

@@ -33,9 +33,21 @@ impl BlockDecoder {
     pub(crate) fn new(tables: &Arc<Tables>, options: DecoderOptions) -> Result<Self, Error> {
         let window = Window::new(tables, options)?;
         let shapes = &tables.geometry.shapes;
-        let ring = shapes.iter().cycle().take(options.window().next_multiple_of(shapes.len()));
-        let scratch = tables.syndrome_products().iter().map(|product| (product.planes(), product.scratch()));
-        Ok(Self { window, received: ring.map(BlockShape::zero_block).collect(), oldest: 0, next: 0, scratch: scratch.collect() })
+        let ring = shapes
+            .iter()
+            .cycle()
+            .take(options.window().next_multiple_of(shapes.len()));
+        let scratch = tables
+            .syndrome_products()
+            .iter()
+            .map(|product| (product.planes(), product.scratch()));
+        Ok(Self {
+            window,
+            received: ring.map(BlockShape::zero_block).collect(),
+            oldest: 0,
+            next: 0,
+            scratch: scratch.collect(),
+        })
     }
 
     pub(crate) fn restart(&mut self) {
@@ -45,7 +57,8 @@ impl BlockDecoder {
 
     /// For a mirrored layout: begins at the last block of a stream, past which no stage exists.
     pub(crate) fn start_at_end(&mut self, phase: usize) {
-        self.window.restart(phase, self.window.tables.geometry.memory);
+        self.window
+            .restart(phase, self.window.tables.geometry.memory);
         (self.oldest, self.next) = (phase, phase);
     }
 
@@ -69,16 +82,23 @@ impl BlockDecoder {
         self.window.begin_block(tail);
         for ahead in 0..=self.window.tables.geometry.memory {
             let phase = self.window.tables.geometry.phase_after(phase, ahead);
-            let (product, (planes, scratch)) = (&self.window.tables.syndrome_products()[phase], &mut self.scratch[phase]);
+            let (product, (planes, scratch)) = (
+                &self.window.tables.syndrome_products()[phase],
+                &mut self.scratch[phase],
+            );
             planes.fill(0);
             product.add(ahead, block, planes, scratch);
-            self.window.add_syndromes(ahead, phase, planes, product.stride());
+            self.window
+                .add_syndromes(ahead, phase, planes, product.stride());
         }
         if !known_errors.is_empty() {
             // The genie's map starts with the errors, so the block must start without them.
             self.window.add_errors(known_errors, false);
             for &position in known_errors {
-                block.flip(position as usize / columns.len(), columns.start + position as usize % columns.len());
+                block.flip(
+                    position as usize / columns.len(),
+                    columns.start + position as usize % columns.len(),
+                );
             }
         }
         self.window.advance().then(|| self.release())
@@ -96,6 +116,12 @@ impl BlockDecoder {
         self.oldest = (index + 1) % self.received.len();
         let block = &mut self.received[index];
         let corrected_bits = kernels::drain_flips(released.flips, block.words_mut());
-        DecodedBlock { bits: block, shape: released.shape, tail: released.tail, corrected_bits, unresolved_words }
+        DecodedBlock {
+            bits: block,
+            shape: released.shape,
+            tail: released.tail,
+            corrected_bits,
+            unresolved_words,
+        }
     }
 }

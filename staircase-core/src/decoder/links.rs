@@ -40,10 +40,6 @@ impl Link {
     pub(crate) fn with_more(self, more: bool) -> Self {
         Self(self.0 | if more { Self::MORE } else { 0 })
     }
-
-    pub(crate) fn without_word(self) -> Self {
-        Self::new(self.bit(), self.word(), 0)
-    }
 }
 
 /// A link for each index on each line, stored as a base for the line plus a pattern along it.
@@ -82,11 +78,13 @@ impl LayerBuilder {
     pub(crate) fn push_line(&mut self, links: &[Link]) {
         let base = links[0].0;
         self.pattern.clear();
-        self.pattern.extend(links.iter().map(|link| link.0.wrapping_sub(base)));
+        self.pattern
+            .extend(links.iter().map(|link| link.0.wrapping_sub(base)));
         let patterns = &mut self.layer.patterns;
         // Most lines repeat the one before, which saves hashing them.
         let previous = self.layer.lines.last().map(|line| line.start);
-        let repeated = previous.filter(|&start| patterns[start as usize..].starts_with(&self.pattern));
+        let repeated =
+            previous.filter(|&start| patterns[start as usize..].starts_with(&self.pattern));
         let start = repeated.unwrap_or_else(|| {
             *self.starts.entry(self.pattern.clone()).or_insert_with(|| {
                 patterns.extend(&self.pattern);
@@ -119,8 +117,16 @@ impl<const DENSE: usize> Links<DENSE> {
     /// The links of one bit that lead to a word.
     #[inline(always)]
     pub(crate) fn of(&self, line: usize, index: usize) -> impl Iterator<Item = Link> {
-        let sparse = if self.dense[0].get(line, index).has_more() { &self.sparse[..] } else { &[] };
-        let links = self.dense.iter().chain(sparse).map(move |layer| layer.get(line, index));
+        let sparse = if self.dense[0].get(line, index).has_more() {
+            &self.sparse[..]
+        } else {
+            &[]
+        };
+        let links = self
+            .dense
+            .iter()
+            .chain(sparse)
+            .map(move |layer| layer.get(line, index));
         links.filter(|link| link.check() != 0)
     }
 }

@@ -43,8 +43,12 @@ impl FromStr for Algorithm {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        let known = Self::ALL.into_iter().find(|algorithm| algorithm.name().eq_ignore_ascii_case(name));
-        known.ok_or_else(|| Error::UnknownAlgorithm { name: name.to_owned() })
+        let known = Self::ALL
+            .into_iter()
+            .find(|algorithm| algorithm.name().eq_ignore_ascii_case(name));
+        known.ok_or_else(|| Error::UnknownAlgorithm {
+            name: name.to_owned(),
+        })
     }
 }
 
@@ -69,7 +73,12 @@ impl DecoderOptions {
     /// [`Algorithm::Ibdd`] with a window of 8 blocks and 8 iterations, without stall removal.
     #[must_use]
     pub const fn new() -> Self {
-        Self { algorithm: Algorithm::Ibdd, window: 8, iterations: 8, stall_removal: false }
+        Self {
+            algorithm: Algorithm::Ibdd,
+            window: 8,
+            iterations: 8,
+            stall_removal: false,
+        }
     }
 
     /// Sets the algorithm.
@@ -128,7 +137,11 @@ impl DecoderOptions {
     /// [`Error::OutOfRange`] for a window under 2, no iterations, or either past its maximum.
     pub fn validate(&self) -> Result<(), Error> {
         Error::check_range("the window", self.window, 2..=Self::MAX_WINDOW)?;
-        Error::check_range("the number of iterations", self.iterations, 1..=Self::MAX_ITERATIONS)
+        Error::check_range(
+            "the number of iterations",
+            self.iterations,
+            1..=Self::MAX_ITERATIONS,
+        )
     }
 
     pub(crate) fn validate_for_data(&self) -> Result<(), Error> {

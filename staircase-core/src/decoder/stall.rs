@@ -38,7 +38,8 @@ impl StallRemover {
                 saved.copy_from(anchors);
             }
             // First all crossings; if they were a codeword away from the errors, those of one word.
-            let mut attempts = std::iter::once(0..self.failing.len()).chain((0..self.failing.len()).map(|word| word..word + 1));
+            let mut attempts = std::iter::once(0..self.failing.len())
+                .chain((0..self.failing.len()).map(|word| word..word + 1));
             if !attempts.any(|words| self.attempt(window, words, before)) {
                 return;
             }
@@ -51,9 +52,12 @@ impl StallRemover {
         self.failing.clear();
         let most = 4 * (window.tables.radius + 1);
         for (index, time) in searched_stages(window).enumerate() {
-            let words = window.state.failing_words(time, window.state.phase(&window.tables, time).words);
+            let words = window
+                .state
+                .failing_words(time, window.state.phase(&window.tables, time).words);
             let before = self.failing.len();
-            self.failing.extend(words.take(most + 1).map(|word| (time, word)));
+            self.failing
+                .extend(words.take(most + 1).map(|word| (time, word)));
             let count = self.failing.len() - before;
             if count > most && index > 1 {
                 // The front of the decoding wave is near; the stall may still lie behind it.
@@ -68,7 +72,12 @@ impl StallRemover {
     }
 
     /// Flips the crossings on some of the failing words and decodes; keeps the result if it is better.
-    fn attempt(&mut self, window: &mut Window, words: std::ops::Range<usize>, before: usize) -> bool {
+    fn attempt(
+        &mut self,
+        window: &mut Window,
+        words: std::ops::Range<usize>,
+        before: usize,
+    ) -> bool {
         let (tables, state) = (&*window.tables, &mut window.state);
         self.crossings.clear();
         for &(time, word) in &self.failing[words] {
@@ -76,11 +85,18 @@ impl StallRemover {
             for position in 0..tables.geometry.stages[state.slot(time).phase].length() {
                 let is_failing = |link| {
                     let stage = state.linked_stage(time, link);
-                    self.failing.contains(&(stage, state.linked_word(time, link) - state.first_word(stage)))
+                    self.failing.contains(&(
+                        stage,
+                        state.linked_word(time, link) - state.first_word(stage),
+                    ))
                 };
                 let mut others = links.of(position, word).peekable();
-                if others.peek().is_some() && others.all(is_failing) && !state.is_known_zero(tables, time, word, position) {
-                    self.crossings.push(state.linked_block(time, links.dense[0].get(position, word)));
+                if others.peek().is_some()
+                    && others.all(is_failing)
+                    && !state.is_known_zero(tables, time, word, position)
+                {
+                    self.crossings
+                        .push(state.linked_block(time, links.dense[0].get(position, word)));
                 }
             }
         }
@@ -106,13 +122,20 @@ impl StallRemover {
 
 fn searched_stages(window: &Window) -> impl Iterator<Item = Time> {
     let memory = window.tables.geometry.memory;
-    let times = (memory..window.held).take(STAGES_PER_MEMORY * memory + 1).map(|age| window.oldest.wrapping_add(age));
+    let times = (memory..window.held)
+        .take(STAGES_PER_MEMORY * memory + 1)
+        .map(|age| window.oldest.wrapping_add(age));
     times.filter(|&time| window.state.slot(time).complete)
 }
 
 /// The failing words of the searched stages, and of the older ones that their flips reach.
 fn count_failing(window: &Window) -> usize {
     let older = (0..window.tables.geometry.memory).map(|age| window.oldest.wrapping_add(age));
-    let failing = |time| window.state.failing_words(time, window.state.phase(&window.tables, time).words).count();
+    let failing = |time| {
+        window
+            .state
+            .failing_words(time, window.state.phase(&window.tables, time).words)
+            .count()
+    };
     older.chain(searched_stages(window)).map(failing).sum()
 }

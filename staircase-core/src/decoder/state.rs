@@ -89,19 +89,24 @@ impl State {
 
     /// The stage that a link of this stage or block leads to.
     pub(super) fn linked_stage(&self, time: Time, link: Link) -> Time {
-        time.wrapping_sub(self.memory).wrapping_add(link.word() >> self.stage_stride.trailing_zeros())
+        time.wrapping_sub(self.memory)
+            .wrapping_add(link.word() >> self.stage_stride.trailing_zeros())
     }
 
     /// The ring index of the bit of a link of this stage or block.
     #[inline(always)]
     pub(super) fn linked_bit(&self, time: Time, link: Link) -> usize {
-        self.first_bit(time.wrapping_sub(self.memory)).wrapping_add(link.bit()) & (64 * self.flips.len() - 1)
+        self.first_bit(time.wrapping_sub(self.memory))
+            .wrapping_add(link.bit())
+            & (64 * self.flips.len() - 1)
     }
 
     /// The block that holds the bit of a link of this stage or block, and the bit's offset in it.
     pub(super) fn linked_block(&self, time: Time, link: Link) -> (Time, usize) {
         let bit = link.bit() & (64 * self.flips.len() - 1);
-        let block = time.wrapping_sub(self.memory).wrapping_add(bit >> self.block_stride.trailing_zeros());
+        let block = time
+            .wrapping_sub(self.memory)
+            .wrapping_add(bit >> self.block_stride.trailing_zeros());
         (block, bit & (self.block_stride - 1))
     }
 
@@ -133,8 +138,11 @@ impl State {
     /// The words of a stage that are not codewords.
     pub(super) fn failing_words(&self, time: Time, words: usize) -> impl Iterator<Item = usize> {
         let first = self.first_word(time);
-        let differs = |limb: usize| self.settled[limb..limb + words] != self.pending[limb..limb + words];
-        let any = (first..self.settled.len()).step_by(self.ring_words()).any(differs);
+        let differs =
+            |limb: usize| self.settled[limb..limb + words] != self.pending[limb..limb + words];
+        let any = (first..self.settled.len())
+            .step_by(self.ring_words())
+            .any(differs);
         (0..if any { words } else { 0 }).filter(move |word| !self.is_codeword(first + word))
     }
 
@@ -157,14 +165,18 @@ impl State {
     /// Marks the stages within `reach` of this one, itself included, for a visit.
     pub(super) fn disturb(&mut self, time: Time, reach: usize) {
         for step in 0..=2 * reach {
-            self.slot_mut(time.wrapping_sub(reach).wrapping_add(step)).dirty = true;
+            self.slot_mut(time.wrapping_sub(reach).wrapping_add(step))
+                .dirty = true;
         }
     }
 
     /// Flips the bit of each link in the map, leaving the syndromes alone.
     #[inline(always)]
     pub(super) fn toggle_bits(&mut self, time: Time, links: &[Link]) {
-        let (origin, mask) = (self.first_bit(time.wrapping_sub(self.memory)), self.flips.len() - 1);
+        let (origin, mask) = (
+            self.first_bit(time.wrapping_sub(self.memory)),
+            self.flips.len() - 1,
+        );
         let flips = &mut self.flips[..=mask];
         for link in links {
             let bit = origin.wrapping_add(link.bit());
@@ -175,7 +187,10 @@ impl State {
     /// Adds the check column of each link to the syndrome of its word.
     #[inline(always)]
     pub(super) fn add_checks(&mut self, tables: &Tables, time: Time, links: &[Link]) {
-        let (origin, mask) = (self.first_word(time.wrapping_sub(self.memory)), self.ring_words() - 1);
+        let (origin, mask) = (
+            self.first_word(time.wrapping_sub(self.memory)),
+            self.ring_words() - 1,
+        );
         for (limb, checks) in tables.checks.iter().enumerate() {
             let pending = &mut self.pending[limb * (mask + 1)..][..=mask];
             for link in links {
@@ -188,7 +203,11 @@ impl State {
     pub(super) fn flip_bit(&mut self, tables: &Tables, block: Time, offset: usize) {
         let stride = row_stride(tables.geometry.shapes[self.slot(block).phase].columns());
         self.block_flips(block)[offset / 64] ^= 1 << (offset % 64);
-        for link in self.phase(tables, block).block.of(offset % stride, offset / stride) {
+        for link in self
+            .phase(tables, block)
+            .block
+            .of(offset % stride, offset / stride)
+        {
             self.add_checks(tables, block, &[link]);
             self.slot_mut(self.linked_stage(block, link)).dirty = true;
         }
@@ -200,8 +219,19 @@ impl State {
 
     /// Whether a position of a word is known to be zero: in the layout, before the stream or in
     /// the unsent part of the tail.
-    pub(super) fn is_known_zero(&self, tables: &Tables, time: Time, word: usize, position: usize) -> bool {
+    pub(super) fn is_known_zero(
+        &self,
+        tables: &Tables,
+        time: Time,
+        word: usize,
+        position: usize,
+    ) -> bool {
         let bit = tables.geometry.bit(self.slot(time).phase, word, position);
-        bit.is_none_or(|bit| bit.column < self.slot(time.wrapping_sub(bit.blocks_back)).first_sent_column)
+        bit.is_none_or(|bit| {
+            bit.column
+                < self
+                    .slot(time.wrapping_sub(bit.blocks_back))
+                    .first_sent_column
+        })
     }
 }

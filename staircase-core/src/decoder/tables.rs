@@ -56,7 +56,9 @@ impl Tables {
         let mut limbs = Vec::new();
         let mut next_check = 1;
         for (phase, stage) in geometry.stages.iter().enumerate() {
-            let same = (0..phase).find(|&earlier| Arc::ptr_eq(&geometry.stages[earlier].component, &stage.component));
+            let same = (0..phase).find(|&earlier| {
+                Arc::ptr_eq(&geometry.stages[earlier].component, &stage.component)
+            });
             if let Some(same) = same {
                 first_checks.push(first_checks[same]);
                 limbs.push(limbs[same]);
@@ -77,14 +79,34 @@ impl Tables {
             }
             plane
         };
-        let most_words = geometry.stages.iter().map(|stage| stage.words).max().unwrap_or(0);
-        let most_bits = geometry.shapes.iter().map(|shape| shape.rows() * row_stride(shape.columns())).max().unwrap_or(0);
-        let strides = Strides { stage: most_words.next_power_of_two().max(16), block: most_bits.next_power_of_two() };
+        let most_words = geometry
+            .stages
+            .iter()
+            .map(|stage| stage.words)
+            .max()
+            .unwrap_or(0);
+        let most_bits = geometry
+            .shapes
+            .iter()
+            .map(|shape| shape.rows() * row_stride(shape.columns()))
+            .max()
+            .unwrap_or(0);
+        let strides = Strides {
+            stage: most_words.next_power_of_two().max(16),
+            block: most_bits.next_power_of_two(),
+        };
         let holders = geometry.per_phase(|phase| Arc::new(Holders::new(&geometry, phase)));
-        let compiler = Compiler { geometry: &geometry, holders, first_checks, strides };
+        let compiler = Compiler {
+            geometry: &geometry,
+            holders,
+            first_checks,
+            strides,
+        };
         let phases = geometry.per_phase(|phase| Arc::new(compiler.phase(phase, limbs[phase])));
         Self {
-            checks: (0..limbs.iter().copied().max().unwrap_or(1)).map(check_plane).collect(),
+            checks: (0..limbs.iter().copied().max().unwrap_or(1))
+                .map(check_plane)
+                .collect(),
             radius: phases.iter().map(|phase| phase.radius).max().unwrap_or(0),
             phases,
             strides,
@@ -125,7 +147,15 @@ impl Compiler<'_> {
         for column in 0..shape.columns() {
             for row in 0..shape.rows() {
                 let bit = own_block.bit(row, column);
-                block.set(row, bit, 0, own_block.holders.of(row, column).map(|holder| own_block.link(bit, holder)));
+                block.set(
+                    row,
+                    bit,
+                    0,
+                    own_block
+                        .holders
+                        .of(row, column)
+                        .map(|holder| own_block.link(bit, holder)),
+                );
             }
             block.end_line();
         }
@@ -142,14 +172,19 @@ impl Compiler<'_> {
                         continue;
                     };
                     let bit = view.bit(row, column);
-                    let own = Holder { stages_ahead: segment.blocks_back, word, position: start + offset };
+                    let own = Holder {
+                        stages_ahead: segment.blocks_back,
+                        word,
+                        position: start + offset,
+                    };
                     let elsewhere = view.holders.of(row, column).filter(|&holder| {
                         if holder.stages_ahead == own.stages_ahead && holder != own {
                             twins.push(view.link(bit, holder));
                         }
                         holder.stages_ahead != own.stages_ahead
                     });
-                    let placed = links.set(word, bit, 0, elsewhere.map(|holder| view.link(bit, holder)));
+                    let placed =
+                        links.set(word, bit, 0, elsewhere.map(|holder| view.link(bit, holder)));
                     if !twins.is_empty() {
                         shares_bits = true;
                         links.set(word, bit, placed.max(1), twins.drain(..));
@@ -178,7 +213,10 @@ impl Compiler<'_> {
         let shape = self.geometry.shapes[block_phase];
         let slot = self.geometry.memory - blocks_back;
         let of_stage = |ahead| {
-            ((slot + ahead) * self.strides.stage, self.first_checks[self.geometry.phase_after(block_phase, ahead)])
+            (
+                (slot + ahead) * self.strides.stage,
+                self.first_checks[self.geometry.phase_after(block_phase, ahead)],
+            )
         };
         View {
             holders: &self.holders[block_phase],
@@ -232,7 +270,13 @@ impl<const DENSE: usize> LinksBuilder<DENSE> {
 
     /// Puts `links` in successive layers from `first_layer` on, and returns the next free layer.
     #[inline]
-    fn set(&mut self, index: usize, bit: usize, first_layer: usize, links: impl Iterator<Item = Link>) -> usize {
+    fn set(
+        &mut self,
+        index: usize,
+        bit: usize,
+        first_layer: usize,
+        links: impl Iterator<Item = Link>,
+    ) -> usize {
         self.bits[index] = Some(bit);
         links.fold(first_layer, |layer, link| {
             if layer == self.layers.len() {
@@ -259,16 +303,22 @@ impl<const DENSE: usize> LinksBuilder<DENSE> {
             let line = &self.lines[layer];
             let stand_in = line.iter().flatten().next().copied().unwrap_or_default();
             let fill = |(index, (&link, &bit)): (usize, (&Option<Link>, &Option<usize>))| {
-                let more = self.lines.get(DENSE).is_some_and(|sparse| sparse[index].is_some());
+                let more = self
+                    .lines
+                    .get(DENSE)
+                    .is_some_and(|sparse| sparse[index].is_some());
                 let link = match (link, bit) {
                     (Some(link), _) => link,
-                    (None, Some(bit)) if layer < DENSE || more => Link::new(bit, stand_in.word(), 0),
+                    (None, Some(bit)) if layer < DENSE || more => {
+                        Link::new(bit, stand_in.word(), 0)
+                    }
                     (None, _) => stand_in,
                 };
                 link.with_more(layer == 0 && more)
             };
             self.filled.clear();
-            self.filled.extend(line.iter().zip(&self.bits).enumerate().map(fill));
+            self.filled
+                .extend(line.iter().zip(&self.bits).enumerate().map(fill));
             builder.push_line(&self.filled);
         }
         self.lines.iter_mut().for_each(|line| line.fill(None));
@@ -277,6 +327,9 @@ impl<const DENSE: usize> LinksBuilder<DENSE> {
 
     fn finish(self) -> Links<DENSE> {
         let mut layers = self.layers.into_iter().map(LayerBuilder::finish);
-        Links { dense: std::array::from_fn(|_| layers.next().unwrap_or_default()), sparse: layers.collect() }
+        Links {
+            dense: std::array::from_fn(|_| layers.next().unwrap_or_default()),
+            sparse: layers.collect(),
+        }
     }
 }

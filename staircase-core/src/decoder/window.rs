@@ -49,7 +49,8 @@ impl Window {
             tables: tables.clone(),
             options,
             batch: Batch::new(tables),
-            anchors: (options.algorithm() == Algorithm::Anchor).then(|| Anchors::new(tables, &state)),
+            anchors: (options.algorithm() == Algorithm::Anchor)
+                .then(|| Anchors::new(tables, &state)),
             stall_remover: None,
             state,
             oldest: 0,
@@ -58,7 +59,9 @@ impl Window {
             next_phase: 0,
             absent_stages: 0,
         };
-        window.stall_remover = options.stall_removal().then(|| Box::new(StallRemover::new(&window)));
+        window.stall_remover = options
+            .stall_removal()
+            .then(|| Box::new(StallRemover::new(&window)));
         window.restart(0, 0);
         Ok(window)
     }
@@ -67,7 +70,9 @@ impl Window {
     /// must not be decoded.
     pub(crate) fn restart(&mut self, phase: usize, absent_stages: usize) {
         for age in 0..self.held {
-            self.state.block_flips(self.oldest.wrapping_add(age)).fill(0);
+            self.state
+                .block_flips(self.oldest.wrapping_add(age))
+                .fill(0);
         }
         let memory = self.tables.geometry.memory;
         (self.oldest, self.held, self.unsent) = (0, memory, memory);
@@ -99,21 +104,50 @@ impl Window {
             dirty: true,
         };
         self.absent_stages = self.absent_stages.saturating_sub(1);
-        self.next_phase = if phase + 1 == self.tables.phases.len() { 0 } else { phase + 1 };
+        self.next_phase = if phase + 1 == self.tables.phases.len() {
+            0
+        } else {
+            phase + 1
+        };
     }
 
     /// Adds errors to the newest block, by their positions among its sent bits. If their syndromes
     /// arrive through [`add_syndromes`](Self::add_syndromes), this only shows them to the genie.
     pub(crate) fn add_errors(&mut self, positions: &[u32], with_syndromes: bool) {
         let time = self.newest();
-        kernels::with_best_instructions(#[inline(always)] || self.batch.inject(&self.tables, &mut self.state, time, positions, with_syndromes));
+        kernels::with_best_instructions(
+            #[inline(always)]
+            || {
+                self.batch.inject(
+                    &self.tables,
+                    &mut self.state,
+                    time,
+                    positions,
+                    with_syndromes,
+                )
+            },
+        );
     }
 
     /// Adds limb planes to the syndromes of the stage of this phase, `ahead` of the newest.
-    pub(crate) fn add_syndromes(&mut self, ahead: usize, phase: usize, planes: &[u32], stride: usize) {
-        let (first, words) = (self.state.first_word(self.newest().wrapping_add(ahead)), self.tables.phases[phase].words);
+    pub(crate) fn add_syndromes(
+        &mut self,
+        ahead: usize,
+        phase: usize,
+        planes: &[u32],
+        stride: usize,
+    ) {
+        let (first, words) = (
+            self.state.first_word(self.newest().wrapping_add(ahead)),
+            self.tables.phases[phase].words,
+        );
         let ring_words = self.state.ring_words();
-        for (ring, plane) in self.state.pending.chunks_mut(ring_words).zip(planes.chunks(stride)) {
+        for (ring, plane) in self
+            .state
+            .pending
+            .chunks_mut(ring_words)
+            .zip(planes.chunks(stride))
+        {
             for (pending, limb) in ring[first..first + words].iter_mut().zip(plane) {
                 *pending ^= limb;
             }
@@ -158,7 +192,11 @@ impl Window {
             !slot.tail && slot.first_sent_column == 0
         });
         let counts = holds_payload && self.state.slot(self.oldest).complete;
-        let words = if counts { self.state.phase(&self.tables, self.oldest).words } else { 0 };
+        let words = if counts {
+            self.state.phase(&self.tables, self.oldest).words
+        } else {
+            0
+        };
         self.state.failing_words(self.oldest, words).count()
     }
 
@@ -168,7 +206,11 @@ impl Window {
         let slot = self.state.slot(time);
         let shape = self.tables.geometry.shapes[slot.phase];
         let words = shape.rows() * row_stride(shape.columns()) / 64;
-        Released { shape, tail: slot.tail, flips: &mut self.state.block_flips(time)[..words] }
+        Released {
+            shape,
+            tail: slot.tail,
+            flips: &mut self.state.block_flips(time)[..words],
+        }
     }
 
     pub(super) fn newest(&self) -> Time {
@@ -184,27 +226,36 @@ impl Window {
 
     /// Sweeps the stages whose blocks are all in the window, from the newest to the oldest.
     pub(super) fn iterate(&mut self) {
-        kernels::with_best_instructions(#[inline(always)] || {
-            for _ in 0..self.options.iterations() {
-                let mut changed = false;
-                for age in 0..self.held.saturating_sub(self.tables.geometry.memory) {
-                    let slot = self.state.slot_mut(self.newest().wrapping_sub(age));
-                    if std::mem::take(&mut slot.dirty) && slot.complete {
-                        changed |= self.visit(age);
+        kernels::with_best_instructions(
+            #[inline(always)]
+            || {
+                for _ in 0..self.options.iterations() {
+                    let mut changed = false;
+                    for age in 0..self.held.saturating_sub(self.tables.geometry.memory) {
+                        let slot = self.state.slot_mut(self.newest().wrapping_sub(age));
+                        if std::mem::take(&mut slot.dirty) && slot.complete {
+                            changed |= self.visit(age);
+                        }
+                    }
+                    if !changed {
+                        break;
                     }
                 }
-                if !changed {
-                    break;
-                }
-            }
-        });
+            },
+        );
     }
 
     /// Decodes the words of one stage together, and says whether a bit was flipped.
     #[inline(always)]
     fn visit(&mut self, age: usize) -> bool {
         let time = self.newest().wrapping_sub(age);
-        let Self { tables, state, batch, anchors, .. } = self;
+        let Self {
+            tables,
+            state,
+            batch,
+            anchors,
+            ..
+        } = self;
         if !batch.propose(tables, state, time) {
             return false;
         }

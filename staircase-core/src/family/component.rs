@@ -46,7 +46,11 @@ pub trait ComponentCode: Debug + Send + Sync {
             syndrome.extend(syndromes[item..].iter().step_by(syndromes.len() / limbs));
             positions.clear();
             if self.locate(&syndrome, &mut positions) {
-                found.extend(positions.iter().map(|&position| ErrorLocation::new(label, position as u16)));
+                found.extend(
+                    positions
+                        .iter()
+                        .map(|&position| ErrorLocation::new(label, position as u16)),
+                );
             }
         }
         SCRATCH.set((syndrome, positions));
@@ -66,7 +70,13 @@ impl ComponentCode for BchCode {
         BchCode::locate(self, syndrome, positions)
     }
 
-    fn locate_batch(&self, labels: &[u16], syndromes: &[u32], _: usize, found: &mut Vec<ErrorLocation>) {
+    fn locate_batch(
+        &self,
+        labels: &[u16],
+        syndromes: &[u32],
+        _: usize,
+        found: &mut Vec<ErrorLocation>,
+    ) {
         BchCode::locate_batch(self, labels, syndromes, found);
     }
 }
@@ -79,7 +89,9 @@ pub fn parity_matrix(component: &dyn ComponentCode) -> Option<BitMatrix> {
     let (rows, length) = (0..checks.rows(), checks.columns());
     let dimension = length - checks.rank();
     let of_parity = checks.submatrix(rows.clone(), dimension..length);
-    let solution = of_parity.solve(&checks.submatrix(rows, 0..dimension)).ok()?;
+    let solution = of_parity
+        .solve(&checks.submatrix(rows, 0..dimension))
+        .ok()?;
     Some(solution.transpose())
 }
 
@@ -88,7 +100,11 @@ pub fn parity_matrix(component: &dyn ComponentCode) -> Option<BitMatrix> {
 /// # Errors
 ///
 /// If the length does not fit the field or leaves no message.
-pub fn bch_sibling(code: &BchCode, length: usize, reciprocal: bool) -> Result<Arc<dyn ComponentCode>, Error> {
+pub fn bch_sibling(
+    code: &BchCode,
+    length: usize,
+    reciprocal: bool,
+) -> Result<Arc<dyn ComponentCode>, Error> {
     let sibling = BchCode::builder(code.field_degree(), code.radius())
         .primitive_polynomial(code.primitive_polynomial())
         .extended(code.is_extended())

@@ -37,8 +37,15 @@ impl StageParity {
     ///
     /// [`Error::InvalidLayout`] if the layout is inconsistent or has no such phase, or if the
     /// component's last positions cannot serve as its parity.
-    pub fn new(layout: &dyn Layout, phase: usize, positions: impl RangeBounds<usize>) -> Result<Self, Error> {
-        let positions = (positions.start_bound().cloned(), positions.end_bound().cloned());
+    pub fn new(
+        layout: &dyn Layout,
+        phase: usize,
+        positions: impl RangeBounds<usize>,
+    ) -> Result<Self, Error> {
+        let positions = (
+            positions.start_bound().cloned(),
+            positions.end_bound().cloned(),
+        );
         Self::of_geometry(&Geometry::new(layout)?, phase, positions)
     }
 
@@ -47,12 +54,21 @@ impl StageParity {
         phase: usize,
         positions: (Bound<usize>, Bound<usize>),
     ) -> Result<Self, Error> {
-        let stage = geometry.stages.get(phase).ok_or_else(|| Error::layout(phase, "the period is shorter"))?;
-        let parity = parity_matrix(stage.component())
-            .ok_or_else(|| Error::layout(phase, "the last positions of the component are not its parity"))?;
+        let stage = geometry
+            .stages
+            .get(phase)
+            .ok_or_else(|| Error::layout(phase, "the period is shorter"))?;
+        let parity = parity_matrix(stage.component()).ok_or_else(|| {
+            Error::layout(
+                phase,
+                "the last positions of the component are not its parity",
+            )
+        })?;
         let mut weights = BitMatrix::zeros(stage.length(), parity.columns());
         for position in (0..parity.rows()).filter(|position| positions.contains(position)) {
-            weights.row_words_mut(position).copy_from_slice(parity.row_words(position));
+            weights
+                .row_words_mut(position)
+                .copy_from_slice(parity.row_words(position));
         }
         let product = StageProduct::new(geometry, phase, &weights);
         Ok(Self {
@@ -74,9 +90,13 @@ impl StageParity {
     pub fn compute(&mut self, blocks: &[BitMatrix]) -> &mut [u32] {
         self.planes.fill(0);
         for (blocks_back, block) in blocks.iter().rev().enumerate().take(self.product.depth()) {
-            self.product.add(blocks_back, block, &mut self.planes, &mut self.scratch);
+            self.product
+                .add(blocks_back, block, &mut self.planes, &mut self.scratch);
         }
-        assert!(blocks.len() >= self.product.depth(), "the stage reaches back past the first block");
+        assert!(
+            blocks.len() >= self.product.depth(),
+            "the stage reaches back past the first block"
+        );
         &mut self.planes
     }
 
@@ -88,7 +108,10 @@ impl StageParity {
     pub fn append_to_rows(&mut self, blocks: &mut [BitMatrix]) {
         self.compute(blocks);
         let block = blocks.last_mut().expect("a stage has a block");
-        block.set_columns(block.columns() - self.redundancy..block.columns(), &self.planes);
+        block.set_columns(
+            block.columns() - self.redundancy..block.columns(),
+            &self.planes,
+        );
     }
 }
 
@@ -107,16 +130,20 @@ impl SystematicEncoder {
     pub fn new(layout: &dyn Layout) -> Result<Self, Error> {
         let geometry = Geometry::new(layout)?;
         let of_phase = |phase: usize| {
-            let parity = StageParity::of_geometry(&geometry, phase, (Bound::Unbounded, Bound::Unbounded))?;
+            let parity =
+                StageParity::of_geometry(&geometry, phase, (Bound::Unbounded, Bound::Unbounded))?;
             let (shape, stage) = (geometry.shapes[phase], &geometry.stages[phase]);
             let dimension = stage.length() - parity.redundancy;
             let in_own_row = |word, offset| {
-                geometry.bit(phase, word, dimension + offset).map(|bit| (bit.blocks_back, bit.row, bit.column))
+                geometry
+                    .bit(phase, word, dimension + offset)
+                    .map(|bit| (bit.blocks_back, bit.row, bit.column))
                     == Some((0, word, shape.information_columns() + offset))
             };
             let systematic = stage.words == shape.rows()
                 && parity.redundancy == shape.redundancy_columns()
-                && (0..stage.words).all(|word| (0..parity.redundancy).all(|offset| in_own_row(word, offset)));
+                && (0..stage.words)
+                    .all(|word| (0..parity.redundancy).all(|offset| in_own_row(word, offset)));
             if systematic {
                 return Ok(parity);
             }
@@ -126,7 +153,11 @@ impl SystematicEncoder {
             );
             Err(Error::layout(phase, reason))
         };
-        Ok(Self { stages: (0..geometry.period()).map(of_phase).collect::<Result<_, _>>()? })
+        Ok(Self {
+            stages: (0..geometry.period())
+                .map(of_phase)
+                .collect::<Result<_, _>>()?,
+        })
     }
 }
 

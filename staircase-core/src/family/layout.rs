@@ -47,7 +47,11 @@ impl BlockShape {
     /// A block of `rows` × (`information_columns` + `redundancy_columns`) bits.
     #[must_use]
     pub const fn new(rows: usize, information_columns: usize, redundancy_columns: usize) -> Self {
-        Self { rows, information_columns, redundancy_columns }
+        Self {
+            rows,
+            information_columns,
+            redundancy_columns,
+        }
     }
 
     /// The number of rows.
@@ -57,7 +61,8 @@ impl BlockShape {
 
     /// The number of columns of both kinds.
     pub const fn columns(&self) -> usize {
-        self.information_columns.saturating_add(self.redundancy_columns)
+        self.information_columns
+            .saturating_add(self.redundancy_columns)
     }
 
     /// The number of leading columns that carry the payload.
@@ -103,13 +108,21 @@ impl Stage {
         words: usize,
         segments: impl IntoIterator<Item = Segment>,
     ) -> Self {
-        Self { component, words, segments: segments.into_iter().collect() }
+        Self {
+            component,
+            words,
+            segments: segments.into_iter().collect(),
+        }
     }
 
     /// The staircase rule: word w is column w of the previous block, then the first `size` bits of
     /// row w of this one.
     pub fn staircase(component: Arc<dyn ComponentCode>, size: usize) -> Self {
-        Self::new(component, size, [Segment::column(1, 0..size), Segment::row(0, 0..size)])
+        Self::new(
+            component,
+            size,
+            [Segment::column(1, 0..size), Segment::row(0, 0..size)],
+        )
     }
 
     /// Appends a segment to every word.
@@ -164,15 +177,26 @@ pub struct Segment {
 /// The way a segment runs through its block.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Path {
-    Column { rows: Vec<usize>, column_of_word: Option<Vec<Option<usize>>> },
-    Diagonal { columns: Vec<usize>, shifts: Vec<usize> },
-    Scattered { by_position: Arc<[Vec<Option<(usize, usize)>>]> },
+    Column {
+        rows: Vec<usize>,
+        column_of_word: Option<Vec<Option<usize>>>,
+    },
+    Diagonal {
+        columns: Vec<usize>,
+        shifts: Vec<usize>,
+    },
+    Scattered {
+        by_position: Arc<[Vec<Option<(usize, usize)>>]>,
+    },
 }
 
 impl Segment {
     /// Word w reads column w, at these rows.
     pub fn column(blocks_back: usize, rows: impl IntoIterator<Item = usize>) -> Self {
-        let path = Path::Column { rows: rows.into_iter().collect(), column_of_word: None };
+        let path = Path::Column {
+            rows: rows.into_iter().collect(),
+            column_of_word: None,
+        };
         Self { blocks_back, path }
     }
 
@@ -183,7 +207,13 @@ impl Segment {
         columns: impl IntoIterator<Item = Option<usize>>,
     ) -> Self {
         let column_of_word = Some(columns.into_iter().collect());
-        Self { blocks_back, path: Path::Column { rows: rows.into_iter().collect(), column_of_word } }
+        Self {
+            blocks_back,
+            path: Path::Column {
+                rows: rows.into_iter().collect(),
+                column_of_word,
+            },
+        }
     }
 
     /// Word w reads row w, at these columns.
@@ -192,9 +222,15 @@ impl Segment {
     }
 
     /// For each pair (column, shift), word w reads that column at row `(w + shift) % rows`.
-    pub fn diagonal(blocks_back: usize, shifted_columns: impl IntoIterator<Item = (usize, usize)>) -> Self {
+    pub fn diagonal(
+        blocks_back: usize,
+        shifted_columns: impl IntoIterator<Item = (usize, usize)>,
+    ) -> Self {
         let (columns, shifts) = shifted_columns.into_iter().unzip();
-        Self { blocks_back, path: Path::Diagonal { columns, shifts } }
+        Self {
+            blocks_back,
+            path: Path::Diagonal { columns, shifts },
+        }
     }
 
     /// Word w reads, at the k-th of `length` positions, the (row, column) given by `bit(w, k)`, or
@@ -206,7 +242,12 @@ impl Segment {
         bit: impl Fn(usize, usize) -> Option<(usize, usize)>,
     ) -> Self {
         let of_position = |offset| (0..words).map(|word| bit(word, offset)).collect();
-        Self { blocks_back, path: Path::Scattered { by_position: (0..length).map(of_position).collect() } }
+        Self {
+            blocks_back,
+            path: Path::Scattered {
+                by_position: (0..length).map(of_position).collect(),
+            },
+        }
     }
 
     pub(crate) fn length(&self) -> usize {
@@ -219,13 +260,31 @@ impl Segment {
 
     /// The (row, column) at `offset` in this segment of `word`, in a block of `block_rows` rows.
     #[inline]
-    pub(crate) fn bit(&self, word: usize, offset: usize, block_rows: usize) -> Option<(usize, usize)> {
+    pub(crate) fn bit(
+        &self,
+        word: usize,
+        offset: usize,
+        block_rows: usize,
+    ) -> Option<(usize, usize)> {
         match &self.path {
-            Path::Column { rows, column_of_word: None } => Some((rows[offset], word)),
-            Path::Column { rows, column_of_word: Some(columns) } => Some((rows[offset], columns[word]?)),
+            Path::Column {
+                rows,
+                column_of_word: None,
+            } => Some((rows[offset], word)),
+            Path::Column {
+                rows,
+                column_of_word: Some(columns),
+            } => Some((rows[offset], columns[word]?)),
             Path::Diagonal { columns, shifts } => {
                 let row = word + shifts[offset];
-                Some((if row < block_rows { row } else { row - block_rows }, columns[offset]))
+                Some((
+                    if row < block_rows {
+                        row
+                    } else {
+                        row - block_rows
+                    },
+                    columns[offset],
+                ))
             }
             Path::Scattered { by_position } => by_position[offset][word],
         }

@@ -16,7 +16,11 @@ pub struct Seal {
 impl Seal {
     /// Seals a design whose code is `code`.
     pub fn new(format: &str, version: u32, code: &Code) -> Self {
-        Self { format: format.to_owned(), version, fingerprint: fingerprint(code) }
+        Self {
+            format: format.to_owned(),
+            version,
+            fingerprint: fingerprint(code),
+        }
     }
 
     /// Checks, before a design is rebuilt, that it has this format and a version up to `newest`.
@@ -28,7 +32,10 @@ impl Seal {
         let reason = if self.format != format {
             format!("its format is {:?}, not {format:?}", self.format)
         } else if !(1..=newest).contains(&self.version) {
-            format!("it has version {}, and this release reads up to {newest}; upgrade", self.version)
+            format!(
+                "it has version {}, and this release reads up to {newest}; upgrade",
+                self.version
+            )
         } else {
             return Ok(());
         };
@@ -45,7 +52,9 @@ impl Seal {
             return Ok(());
         }
         let reason = "it does not encode as its fingerprint says; it was edited or damaged, so save it again";
-        Err(Error::SavedDesign { reason: reason.to_owned() })
+        Err(Error::SavedDesign {
+            reason: reason.to_owned(),
+        })
     }
 }
 

@@ -22,7 +22,9 @@ pub fn search_order<T>(
     mut attempt: impl FnMut(&Permutation) -> Option<T>,
 ) -> Result<(Permutation, T), Error> {
     let tries = affordable.max(LEAST_TRIES).min(len + SHUFFLES);
-    let found = candidates(len).take(tries).find_map(|order| attempt(&order).map(|value| (order, value)));
+    let found = candidates(len)
+        .take(tries)
+        .find_map(|order| attempt(&order).map(|value| (order, value)));
     found.ok_or(Error::NoInvertibleOrder { tries })
 }
 
@@ -36,7 +38,9 @@ fn candidates(len: usize) -> impl Iterator<Item = Permutation> {
         }
         for last in (1..len).rev() {
             // Knuth's MMIX generator, spelled out so that no dependency can change the sequence.
-            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+            state = state
+                .wrapping_mul(6_364_136_223_846_793_005)
+                .wrapping_add(1_442_695_040_888_963_407);
             images.swap(last, (state >> 33) as usize % (last + 1));
         }
         images

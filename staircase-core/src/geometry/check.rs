@@ -20,17 +20,33 @@ pub(super) fn check(geometry: &Geometry) -> Result<(), Error> {
         Error::check_range("the number of rows", shape.rows(), 1..=MAX_ROWS)?;
         Error::check_range("the number of columns", shape.columns(), 1..=MAX_COLUMNS)?;
         let most_words = 1 << (MAX_INDEX / (2 * geometry.memory + 1)).ilog2();
-        Error::check_range("the number of words", stage.words, 1..=most_words.min(MAX_COLUMNS))?;
+        Error::check_range(
+            "the number of words",
+            stage.words,
+            1..=most_words.min(MAX_COLUMNS),
+        )?;
     }
     let mut positions = 0;
     for (phase, stage) in geometry.stages.iter().enumerate() {
         let earlier = &geometry.stages[..phase];
-        if !earlier.iter().any(|other| std::sync::Arc::ptr_eq(&other.component, &stage.component)) {
+        if !earlier
+            .iter()
+            .any(|other| std::sync::Arc::ptr_eq(&other.component, &stage.component))
+        {
             positions += stage.length();
         }
     }
-    Error::check_range("the total length of the distinct components", positions, 1..=MAX_INDEX - 1)?;
-    geometry.per_phase(|phase| check_stage(geometry, phase).map_err(|reason| Error::layout(phase, reason))).into_iter().collect()
+    Error::check_range(
+        "the total length of the distinct components",
+        positions,
+        1..=MAX_INDEX - 1,
+    )?;
+    geometry
+        .per_phase(|phase| {
+            check_stage(geometry, phase).map_err(|reason| Error::layout(phase, reason))
+        })
+        .into_iter()
+        .collect()
 }
 
 fn check_stage(geometry: &Geometry, phase: usize) -> Result<(), String> {
@@ -44,7 +60,10 @@ fn check_stage(geometry: &Geometry, phase: usize) -> Result<(), String> {
         ));
     }
     if syndromes.is_zero() || !(1..=stage.length().min(255)).contains(&stage.component.radius()) {
-        return Err("the component needs parity checks and a radius from 1 to 255, within its length".into());
+        return Err(
+            "the component needs parity checks and a radius from 1 to 255, within its length"
+                .into(),
+        );
     }
     for (index, segment) in stage.segments.iter().enumerate() {
         let shape = geometry.shape_before(phase, segment.blocks_back);
@@ -64,14 +83,21 @@ fn fits(segment: &Segment, words: usize, shape: BlockShape) -> bool {
     let is_row = |&&row: &&usize| row < shape.rows();
     let is_column = |&&column: &&usize| column < shape.columns();
     match &segment.path {
-        Path::Column { rows, column_of_word } => {
-            let columns_fit = column_of_word.as_ref().map_or(words <= shape.columns(), |columns| {
-                columns.len() == words && distinct_and(columns.iter().flatten(), is_column)
-            });
+        Path::Column {
+            rows,
+            column_of_word,
+        } => {
+            let columns_fit = column_of_word
+                .as_ref()
+                .map_or(words <= shape.columns(), |columns| {
+                    columns.len() == words && distinct_and(columns.iter().flatten(), is_column)
+                });
             columns_fit && distinct_and(rows, is_row)
         }
         Path::Diagonal { columns, shifts } => {
-            words <= shape.rows() && distinct_and(columns, is_column) && shifts.iter().all(|shift| is_row(&shift))
+            words <= shape.rows()
+                && distinct_and(columns, is_column)
+                && shifts.iter().all(|shift| is_row(&shift))
         }
         Path::Scattered { by_position } => {
             by_position.iter().all(|bits| bits.len() == words)
@@ -82,7 +108,12 @@ fn fits(segment: &Segment, words: usize, shape: BlockShape) -> bool {
     }
 }
 
-fn distinct_and<T: Eq + Hash>(items: impl IntoIterator<Item = T>, valid: impl Fn(&T) -> bool) -> bool {
+fn distinct_and<T: Eq + Hash>(
+    items: impl IntoIterator<Item = T>,
+    valid: impl Fn(&T) -> bool,
+) -> bool {
     let mut seen = HashSet::new();
-    items.into_iter().all(|item| valid(&item) && seen.insert(item))
+    items
+        .into_iter()
+        .all(|item| valid(&item) && seen.insert(item))
 }

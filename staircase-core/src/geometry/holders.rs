@@ -28,8 +28,16 @@ struct Reader {
 
 #[derive(Debug)]
 enum Inverse {
-    Column { offset_of_row: Vec<Option<usize>>, word_of_column: Vec<Option<usize>> },
-    Diagonal { offset_of_column: Vec<Option<usize>>, shifts: Vec<usize>, rows: usize, words: usize },
+    Column {
+        offset_of_row: Vec<Option<usize>>,
+        word_of_column: Vec<Option<usize>>,
+    },
+    Diagonal {
+        offset_of_column: Vec<Option<usize>>,
+        shifts: Vec<usize>,
+        rows: usize,
+        words: usize,
+    },
     Scattered(HashMap<(usize, usize), (usize, usize)>),
 }
 
@@ -41,7 +49,11 @@ impl Holders {
             for (start, segment) in stage.placed_segments() {
                 if segment.blocks_back == stages_ahead {
                     let inverse = Inverse::new(segment, stage.words, geometry.shapes[phase]);
-                    readers.push(Reader { stages_ahead, start, inverse });
+                    readers.push(Reader {
+                        stages_ahead,
+                        start,
+                        inverse,
+                    });
                 }
             }
         }
@@ -53,7 +65,11 @@ impl Holders {
     pub(crate) fn of(&self, row: usize, column: usize) -> impl Iterator<Item = Holder> {
         self.readers.iter().filter_map(move |reader| {
             let (word, offset) = reader.inverse.find(row, column)?;
-            Some(Holder { stages_ahead: reader.stages_ahead, word, position: reader.start + offset })
+            Some(Holder {
+                stages_ahead: reader.stages_ahead,
+                word,
+                position: reader.start + offset,
+            })
         })
     }
 }
@@ -61,8 +77,15 @@ impl Holders {
 impl Inverse {
     fn new(segment: &Segment, words: usize, shape: BlockShape) -> Self {
         match &segment.path {
-            Path::Column { rows, column_of_word } => {
-                let column_of = |word: usize| column_of_word.as_ref().map_or(Some(word), |columns| columns[word]);
+            Path::Column {
+                rows,
+                column_of_word,
+            } => {
+                let column_of = |word: usize| {
+                    column_of_word
+                        .as_ref()
+                        .map_or(Some(word), |columns| columns[word])
+                };
                 Self::Column {
                     offset_of_row: invert(rows.iter().copied().map(Some), shape.rows()),
                     word_of_column: invert((0..words).map(column_of), shape.columns()),
@@ -76,7 +99,9 @@ impl Inverse {
             },
             Path::Scattered { by_position } => {
                 let entries = by_position.iter().enumerate().flat_map(|(offset, bits)| {
-                    bits.iter().enumerate().filter_map(move |(word, &bit)| Some((bit?, (word, offset))))
+                    bits.iter()
+                        .enumerate()
+                        .filter_map(move |(word, &bit)| Some((bit?, (word, offset))))
                 });
                 Self::Scattered(entries.collect())
             }
@@ -87,10 +112,20 @@ impl Inverse {
     #[inline]
     fn find(&self, row: usize, column: usize) -> Option<(usize, usize)> {
         match self {
-            Self::Column { offset_of_row, word_of_column } => word_of_column[column].zip(offset_of_row[row]),
-            Self::Diagonal { offset_of_column, shifts, rows, words } => {
+            Self::Column {
+                offset_of_row,
+                word_of_column,
+            } => word_of_column[column].zip(offset_of_row[row]),
+            Self::Diagonal {
+                offset_of_column,
+                shifts,
+                rows,
+                words,
+            } => {
                 let offset = offset_of_column[column]?;
-                let word = row.checked_sub(shifts[offset]).unwrap_or_else(|| row + rows - shifts[offset]);
+                let word = row
+                    .checked_sub(shifts[offset])
+                    .unwrap_or_else(|| row + rows - shifts[offset]);
                 (word < *words).then_some((word, offset))
             }
             Self::Scattered(places) => places.get(&(row, column)).copied(),

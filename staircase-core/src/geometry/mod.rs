@@ -31,8 +31,15 @@ impl Geometry {
         let shapes = (0..period).map(|phase| layout.shape(phase)).collect();
         let stages: Vec<Stage> = (0..period).map(|phase| layout.stage(phase)).collect();
         let segments = stages.iter().flat_map(|stage| &stage.segments);
-        let memory = segments.map(|segment| segment.blocks_back).max().unwrap_or(0);
-        let geometry = Self { shapes, stages, memory };
+        let memory = segments
+            .map(|segment| segment.blocks_back)
+            .max()
+            .unwrap_or(0);
+        let geometry = Self {
+            shapes,
+            stages,
+            memory,
+        };
         check::check(&geometry)?;
         Ok(geometry)
     }
@@ -59,17 +66,32 @@ impl Geometry {
 
     /// The most words in any stage, or rows or columns in any block.
     pub(crate) fn longest_side(&self) -> usize {
-        let sides = self.shapes.iter().map(|shape| shape.rows().max(shape.columns()));
-        sides.chain(self.stages.iter().map(Stage::words)).max().unwrap_or(0)
+        let sides = self
+            .shapes
+            .iter()
+            .map(|shape| shape.rows().max(shape.columns()));
+        sides
+            .chain(self.stages.iter().map(Stage::words))
+            .max()
+            .unwrap_or(0)
     }
 
     /// The bit at a position of a word; `None` for a known zero or past the word's end.
     pub(crate) fn bit(&self, phase: usize, word: usize, position: usize) -> Option<HeldBit> {
         let mut segments = self.stages[phase].placed_segments();
-        let (start, segment) = segments.find(|(start, segment)| position < start + segment.length())?;
+        let (start, segment) =
+            segments.find(|(start, segment)| position < start + segment.length())?;
         let blocks_back = segment.blocks_back;
-        let (row, column) = segment.bit(word, position - start, self.shape_before(phase, blocks_back).rows())?;
-        Some(HeldBit { blocks_back, row, column })
+        let (row, column) = segment.bit(
+            word,
+            position - start,
+            self.shape_before(phase, blocks_back).rows(),
+        )?;
+        Some(HeldBit {
+            blocks_back,
+            row,
+            column,
+        })
     }
 
     /// Computes a value for each phase, sharing it between phases whose surroundings look alike, so
@@ -85,9 +107,10 @@ impl Geometry {
 
     fn look_alike(&self, first: usize, second: usize) -> bool {
         (0..=3 * self.memory).all(|step| {
-            let [first, second] =
-                [first, second].map(|phase| self.phase_after(self.phase_before(phase, 2 * self.memory), step));
-            self.shapes[first] == self.shapes[second] && self.stages[first].same_as(&self.stages[second])
+            let [first, second] = [first, second]
+                .map(|phase| self.phase_after(self.phase_before(phase, 2 * self.memory), step));
+            self.shapes[first] == self.shapes[second]
+                && self.stages[first].same_as(&self.stages[second])
         })
     }
 

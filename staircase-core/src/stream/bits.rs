@@ -71,7 +71,10 @@ pub(super) struct BitSink {
 
 impl BitSink {
     pub(super) fn write(&mut self, block: &BitMatrix, columns: Range<usize>, output: &mut Vec<u8>) {
-        let (start, bits) = (output.len(), self.partial_bits + block.rows() * columns.len());
+        let (start, bits) = (
+            output.len(),
+            self.partial_bits + block.rows() * columns.len(),
+        );
         output.resize(start + bits / 8 + 1, 0);
         output[start] = self.partial_byte;
         block.write_stream(columns, &mut output[start..], self.partial_bits);

@@ -17,12 +17,20 @@ pub(crate) fn decode_from_both_ends(
     options.validate_for_data()?;
     let payload_blocks = code.framing().payload_blocks(8 * stream.len() as u64)?;
     let total_blocks = code.framing().total_blocks(payload_blocks);
-    payload.resize(code.information_bits(payload_blocks).div_ceil(8) as usize, 0);
+    payload.resize(
+        code.information_bits(payload_blocks).div_ceil(8) as usize,
+        0,
+    );
 
     // Eight periods are a whole number of bytes, so the halves share none.
     let alignment = 8 * code.period() as u64;
     let middle = (payload_blocks + alignment) / 2 / alignment * alignment;
-    let half = |blocks| Half { code, stream, payload_blocks, blocks };
+    let half = |blocks| Half {
+        code,
+        stream,
+        payload_blocks,
+        blocks,
+    };
     let forward = BlockDecoder::new(code.forward_tables(), options)?;
     if middle < options.window() as u64 || middle >= payload_blocks {
         return Ok(half(0..total_blocks).decode(forward, |step| step, payload));
@@ -32,9 +40,15 @@ pub(crate) fn decode_from_both_ends(
 
     let (front, back) = payload.split_at_mut(code.information_bits(middle) as usize / 8);
     std::thread::scope(|scope| {
-        let second = scope.spawn(|| half(middle..total_blocks).decode(backward, |step| total_blocks - 1 - step, back));
+        let second = scope.spawn(|| {
+            half(middle..total_blocks).decode(backward, |step| total_blocks - 1 - step, back)
+        });
         let mut report = half(0..middle).decode(forward, |step| step, front);
-        report.add(second.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        report.add(
+            second
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        );
         Ok(report)
     })
 }
@@ -49,16 +63,27 @@ struct Half<'a> {
 
 impl Half<'_> {
     /// `block_at` gives the number of the block that the decoder meets at each step.
-    fn decode(&self, mut decoder: BlockDecoder, block_at: impl Fn(u64) -> u64, payload: &mut [u8]) -> DecodeReport {
+    fn decode(
+        &self,
+        mut decoder: BlockDecoder,
+        block_at: impl Fn(u64) -> u64,
+        payload: &mut [u8],
+    ) -> DecodeReport {
         let framing = self.code.framing();
         let mut arrivals = (0..framing.total_blocks(self.payload_blocks)).map(&block_at);
         let mut report = DecodeReport::default();
         let mut delivered = 0;
         while delivered < self.blocks.end - self.blocks.start {
             let block = match arrivals.next() {
-                Some(number) => decoder.push(number >= self.payload_blocks, &[], |block, columns| {
-                    block.read_stream(columns, self.stream, framing.offset(number, self.payload_blocks) as usize);
-                }),
+                Some(number) => {
+                    decoder.push(number >= self.payload_blocks, &[], |block, columns| {
+                        block.read_stream(
+                            columns,
+                            self.stream,
+                            framing.offset(number, self.payload_blocks) as usize,
+                        );
+                    })
+                }
                 None => decoder.flush(),
             };
             if let Some(block) = block {
@@ -73,12 +98,15 @@ impl Half<'_> {
     }
 
     fn write(&self, block: &DecodedBlock<'_>, number: u64, payload: &mut [u8]) {
-        let start = (self.code.information_bits(number) - self.code.information_bits(self.blocks.start)) as usize;
+        let start = (self.code.information_bits(number)
+            - self.code.information_bits(self.blocks.start)) as usize;
         let end = start + block.shape.information_bits();
         // Going backward, the rest of the last byte is already in place.
         let shares_last_byte = !end.is_multiple_of(8) && number + 1 < self.payload_blocks;
         let following = shares_last_byte.then(|| payload[end / 8] & 0xff >> (end % 8));
-        block.bits.write_stream(0..block.shape.information_columns(), payload, start);
+        block
+            .bits
+            .write_stream(0..block.shape.information_columns(), payload, start);
         if let Some(following) = following {
             payload[end / 8] |= following;
         }

@@ -107,7 +107,11 @@ impl StreamDecoder {
     }
 
     /// As [`push`](Self::push), for any number of bits.
-    pub fn push_bits<T: BitStore, O: BitOrder>(&mut self, stream: &BitSlice<T, O>, payload: &mut Vec<u8>) {
+    pub fn push_bits<T: BitStore, O: BitOrder>(
+        &mut self,
+        stream: &BitSlice<T, O>,
+        payload: &mut Vec<u8>,
+    ) {
         for piece in stream.chunks(8 * PIECE_BYTES) {
             self.input.push_bits(piece);
             self.decode_queued(piece.len(), payload);
@@ -154,13 +158,20 @@ impl StreamDecoder {
 
     fn decode_block(&mut self, tail: bool, payload: &mut Vec<u8>) {
         self.payload_blocks += u64::from(!tail);
-        if let Some(block) = self.decoder.push(tail, &[], |block, columns| self.input.pop_into(block, columns)) {
+        if let Some(block) = self.decoder.push(tail, &[], |block, columns| {
+            self.input.pop_into(block, columns)
+        }) {
             deliver(&block, &mut self.report, &mut self.sink, payload);
         }
     }
 }
 
-fn deliver(block: &DecodedBlock<'_>, report: &mut DecodeReport, sink: &mut BitSink, payload: &mut Vec<u8>) {
+fn deliver(
+    block: &DecodedBlock<'_>,
+    report: &mut DecodeReport,
+    sink: &mut BitSink,
+    payload: &mut Vec<u8>,
+) {
     report.count(block);
     if !block.tail {
         sink.write(block.bits, 0..block.shape.information_columns(), payload);
@@ -170,6 +181,9 @@ fn deliver(block: &DecodedBlock<'_>, report: &mut DecodeReport, sink: &mut BitSi
 impl std::fmt::Debug for StreamDecoder {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let mut fields = formatter.debug_struct("StreamDecoder");
-        fields.field("code", &self.code).field("report", &self.report).finish_non_exhaustive()
+        fields
+            .field("code", &self.code)
+            .field("report", &self.report)
+            .finish_non_exhaustive()
     }
 }

@@ -18,9 +18,17 @@ pub(crate) struct PeriodEncoder {
 impl PeriodEncoder {
     pub(crate) fn new(code: &Code) -> Self {
         let geometry = code.geometry();
-        let earlier = (1..=geometry.memory).rev().map(|back| geometry.shape_before(0, back));
-        let blocks = earlier.chain(geometry.shapes.iter().copied()).map(|shape| shape.zero_block());
-        Self { encoder: code.new_encoder(), blocks: blocks.collect(), memory: geometry.memory }
+        let earlier = (1..=geometry.memory)
+            .rev()
+            .map(|back| geometry.shape_before(0, back));
+        let blocks = earlier
+            .chain(geometry.shapes.iter().copied())
+            .map(|shape| shape.zero_block());
+        Self {
+            encoder: code.new_encoder(),
+            blocks: blocks.collect(),
+            memory: geometry.memory,
+        }
     }
 
     /// Encodes the next period. `fill` overwrites the block of each phase with its information.
@@ -75,7 +83,11 @@ impl StreamEncoder {
     }
 
     /// As [`push`](Self::push), for any number of bits.
-    pub fn push_bits<T: BitStore, O: BitOrder>(&mut self, payload: &BitSlice<T, O>, stream: &mut Vec<u8>) {
+    pub fn push_bits<T: BitStore, O: BitOrder>(
+        &mut self,
+        payload: &BitSlice<T, O>,
+        stream: &mut Vec<u8>,
+    ) {
         for piece in payload.chunks(8 * PIECE_BYTES) {
             self.input.push_bits(piece);
             self.encode_full_periods(stream);
@@ -102,10 +114,19 @@ impl StreamEncoder {
         let shapes = &self.code.geometry().shapes;
         self.encoder.encode(|phase, block| match self.input.len() {
             0 => block.clear(),
-            _ => self.input.pop_into(block, 0..shapes[phase].information_columns()),
+            _ => self
+                .input
+                .pop_into(block, 0..shapes[phase].information_columns()),
         });
-        for ((block, shape), number) in self.encoder.period().iter().zip(shapes).zip(self.encoded_blocks..total_blocks) {
-            self.sink.write(block, shape.sent_columns(number >= payload_blocks), stream);
+        for ((block, shape), number) in self
+            .encoder
+            .period()
+            .iter()
+            .zip(shapes)
+            .zip(self.encoded_blocks..total_blocks)
+        {
+            self.sink
+                .write(block, shape.sent_columns(number >= payload_blocks), stream);
         }
         self.encoded_blocks += shapes.len() as u64;
     }
@@ -114,6 +135,9 @@ impl StreamEncoder {
 impl std::fmt::Debug for StreamEncoder {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let mut fields = formatter.debug_struct("StreamEncoder");
-        fields.field("code", &self.code).field("encoded_blocks", &self.encoded_blocks).finish_non_exhaustive()
+        fields
+            .field("code", &self.code)
+            .field("encoded_blocks", &self.encoded_blocks)
+            .finish_non_exhaustive()
     }
 }

@@ -28,7 +28,9 @@ impl Framing {
             information: running_sum(BlockShape::information_bits),
             sent: running_sum(|shape| shape.sent_bits(false)),
             redundancy: running_sum(|shape| shape.sent_bits(true)),
-            tails: (0..shapes.len()).map(|phase| layout.tail_blocks(phase)).collect(),
+            tails: (0..shapes.len())
+                .map(|phase| layout.tail_blocks(phase))
+                .collect(),
         };
         for &tail in &framing.tails {
             Error::check_range("the number of tail blocks", tail, 0..=MAX_TAIL_BLOCKS)?;
@@ -36,7 +38,9 @@ impl Framing {
         // Otherwise the length of a stream in bytes would not tell how many blocks it has.
         for blocks in 0..=shapes.len() as u64 {
             let phase = blocks as usize % shapes.len();
-            if shapes[phase].information_bits() < 8 || framing.stream_bits(blocks + 1) < framing.stream_bits(blocks) + 8 {
+            if shapes[phase].information_bits() < 8
+                || framing.stream_bits(blocks + 1) < framing.stream_bits(blocks) + 8
+            {
                 let reason = "a block must hold 8 information bits and lengthen the stream by a byte; raise the size";
                 return Err(Error::layout(phase, reason));
             }
@@ -61,7 +65,9 @@ impl Framing {
     }
 
     pub(crate) fn tail_blocks(&self, payload_blocks: u64) -> usize {
-        payload_blocks.checked_sub(1).map_or(0, |last| self.tails[(last % self.tails.len() as u64) as usize])
+        payload_blocks.checked_sub(1).map_or(0, |last| {
+            self.tails[(last % self.tails.len() as u64) as usize]
+        })
     }
 
     pub(crate) fn total_blocks(&self, payload_blocks: u64) -> u64 {
@@ -91,7 +97,11 @@ impl Framing {
         if bits <= shorter.next_multiple_of(8) {
             return Ok(blocks);
         }
-        Err(Error::StreamLength { actual: bits, shorter, longer: self.stream_bits(blocks + 1) })
+        Err(Error::StreamLength {
+            actual: bits,
+            shorter,
+            longer: self.stream_bits(blocks + 1),
+        })
     }
 }
 

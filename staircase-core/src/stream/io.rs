@@ -19,7 +19,11 @@ pub struct EncodingWriter<W> {
 impl<W: Write> EncodingWriter<W> {
     /// Sends the output of `encoder` to `inner`.
     pub fn new(encoder: StreamEncoder, inner: W) -> Self {
-        Self { encoder, inner, backlog: Vec::new() }
+        Self {
+            encoder,
+            inner,
+            backlog: Vec::new(),
+        }
     }
 
     /// Writes the last block and the tail, flushes, and returns the inner writer.
@@ -82,7 +86,14 @@ impl<R: Read> DecodingReader<R> {
     /// Feeds `decoder` from `inner`.
     pub fn new(decoder: StreamDecoder, inner: R) -> Self {
         let (piece, payload) = (vec![0; 2 * PIECE_BYTES], io::Cursor::default());
-        Self { report: decoder.report(), decoder: Some(decoder), inner, piece, payload, failure: None }
+        Self {
+            report: decoder.report(),
+            decoder: Some(decoder),
+            inner,
+            piece,
+            payload,
+            failure: None,
+        }
     }
 
     /// What has been done to the blocks decoded so far.
@@ -101,10 +112,13 @@ impl<R: Read> DecodingReader<R> {
         let payload = self.payload.get_mut();
         payload.clear();
         if let Some(decoder) = self.decoder.take_if(|_| read == 0) {
-            self.failure = decoder.finish(payload).and_then(|report| {
-                self.report = report;
-                report.check()
-            }).err();
+            self.failure = decoder
+                .finish(payload)
+                .and_then(|report| {
+                    self.report = report;
+                    report.check()
+                })
+                .err();
         } else if let Some(decoder) = &mut self.decoder {
             decoder.push(&self.piece[..read], payload);
             self.report = decoder.report();
@@ -121,7 +135,9 @@ impl<R: Read> Read for DecodingReader<R> {
                 return Ok(read);
             }
             if self.decoder.is_none() {
-                return self.failure.clone().map_or(Ok(0), |error| Err(io::Error::new(io::ErrorKind::InvalidData, error)));
+                return self.failure.clone().map_or(Ok(0), |error| {
+                    Err(io::Error::new(io::ErrorKind::InvalidData, error))
+                });
             }
             self.decode_more()?;
         }

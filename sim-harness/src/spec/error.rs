@@ -1,0 +1,70 @@
+//! Why a text names no code.
+
+use super::presets;
+
+/// Why a text names no code, or the code cannot be built.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SpecError {
+    /// The name is neither a preset nor a family.
+    #[error(
+        "unknown code {name:?}; the presets are {}, and the families sc, ff and pff take \
+         parameters, as in sc:t=2,size=128,extended",
+        presets::names().collect::<Vec<_>>().join(", ")
+    )]
+    #[non_exhaustive]
+    UnknownCode {
+        /// The name given.
+        name: String,
+    },
+    /// A key is not known.
+    #[error("unknown key {key:?}; the keys are t, size, m, span, poly and extended")]
+    #[non_exhaustive]
+    UnknownKey {
+        /// The key given.
+        key: String,
+    },
+    /// A key stands twice.
+    #[error("{key} is given twice; keep one")]
+    #[non_exhaustive]
+    RepeatedKey {
+        /// The key.
+        key: &'static str,
+    },
+    /// A value is not of its key's kind.
+    #[error("{key} cannot be {value:?}; write it as in {example}")]
+    #[non_exhaustive]
+    BadValue {
+        /// The key.
+        key: &'static str,
+        /// The value given.
+        value: String,
+        /// A valid setting of the key.
+        example: &'static str,
+    },
+    /// A family was named without its `t` or `size`.
+    #[error("a family needs both t and size, as in {family}:t=3,size=128")]
+    #[non_exhaustive]
+    MissingKey {
+        /// The family.
+        family: super::Family,
+    },
+    /// The family has no such parameter.
+    #[error("{family} has no {key} to set; remove it")]
+    #[non_exhaustive]
+    InapplicableKey {
+        /// The family.
+        family: super::Family,
+        /// The key.
+        key: &'static str,
+    },
+    /// The parameters make no code.
+    #[error(transparent)]
+    Code(#[from] staircase_core::Error),
+    /// The parameters make no FF code.
+    #[error(transparent)]
+    FeedForward(#[from] ff_staircase::Error),
+    /// The parameters make no PFF code.
+    #[error(transparent)]
+    PartialFeedForward(#[from] pff_staircase::Error),
+}

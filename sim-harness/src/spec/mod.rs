@@ -1,0 +1,194 @@
+//! Names a code of any family, as the command's CODE does.
+
+mod error;
+mod parse;
+mod presets;
+
+use std::fmt;
+
+use bch_codes::BchCode;
+use staircase_core::{Code, FloorEstimate, Parameters, conventional, g709};
+
+pub use error::SpecError;
+
+/// The families that have a name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Family {
+    /// `sc`: the conventional staircase code.
+    Conventional,
+    /// `ff`: the feed-forward code.
+    FeedForward,
+    /// `pff`: the partial feed-forward code.
+    PartialFeedForward,
+    /// `g709`: the one code of ITU-T G.709.2.
+    G709,
+}
+
+impl Family {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Conventional => "sc",
+            Self::FeedForward => "ff",
+            Self::PartialFeedForward => "pff",
+            Self::G709 => "g709",
+        }
+    }
+
+    fn component(self, parameters: Parameters) -> Result<Option<BchCode>, SpecError> {
+        Ok(match self {
+            Self::Conventional => Some(conventional::component(parameters)?),
+            Self::FeedForward => Some(ff_staircase::component(parameters)?),
+            Self::PartialFeedForward => Some(pff_staircase::component(parameters)?),
+            Self::G709 => None,
+        })
+    }
+}
+
+impl fmt::Display for Family {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+/// A code by name: a preset (`pff-5/6`), a preset with changes (`pff-5/6:span=3`) or a family with
+/// parameters (`sc:t=2,size=128,extended`).
+///
+/// All spellings of one code are equal and print alike. Parsing checks the limits and the component
+/// code, and is quick; only [`build`](Self::build) computes a design.
+///
+/// ```
+/// use sim_harness::CodeSpec;
+///
+/// let spec: CodeSpec = "pff:size=162,t=3,m=9".parse()?;
+/// assert_eq!(spec.to_string(), "pff-5/6");
+/// assert_eq!(spec.build()?.period(), 2);
+/// # Ok::<(), sim_harness::SpecError>(())
+/// ```
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct CodeSpec {
+    family: Family,
+    /// With the field set only where it is not the default.
+    parameters: Parameters,
+    span: usize,
+    redundancy: usize,
+}
+
+impl CodeSpec {
+    /// The code of a family with these parameters, of span 1. [`Family::G709`] ignores them.
+    ///
+    /// # Errors
+    ///
+    /// If the parameters are past their limits or make no code of the family.
+    pub fn new(family: Family, parameters: Parameters) -> Result<Self, SpecError> {
+        let Some(component) = family.component(parameters)? else {
+            return Ok(Self {
+                family,
+                parameters: Parameters::new(512, 3),
+                span: 1,
+                redundancy: 32,
+            });
+        };
+        let plain = Parameters::new(parameters.size(), parameters.radius())
+            .with_extended(parameters.is_extended());
+        let in_field = plain.with_field_degree(component.field_degree());
+        let spellings = [
+            plain,
+            in_field,
+            plain.with_primitive_polynomial(component.primitive_polynomial()),
+        ];
+        let same = |&spelling: &Parameters| {
+            spelling == parameters
+                || family
+                    .component(spelling)
+                    .is_ok_and(|other| other.as_ref() == Some(&component))
+        };
+        let parameters = spellings.into_iter().find(same).unwrap_or(parameters);
+        Ok(Self {
+            family,
+            parameters,
+            span: 1,
+            redundancy: component.redundancy(),
+        })
+    }
+
+    /// Sets the span L of a PFF code.
+    ///
+    /// # Errors
+    ///
+    /// If the span is out of range, or is not 1 for another family.
+    pub fn with_span(self, span: usize) -> Result<Self, SpecError> {
+        if span != 1 && self.family != Family::PartialFeedForward {
+            return Err(SpecError::InapplicableKey {
+                family: self.family,
+                key: "span",
+            });
+        }
+        staircase_core::Error::check_range("the span", span, 1..=pff_staircase::MAX_SPAN)?;
+        Ok(Self { span, ..self })
+    }
+
+    /// The codes that have names.
+    pub fn presets() -> impl Iterator<Item = Self> {
+        presets::names().filter_map(|name| name.parse().ok())
+    }
+
+    /// The family.
+    pub fn family(&self) -> Family {
+        self.family
+    }
+
+    /// The block size and component code. For `g709`, its rows and radius.
+    pub fn parameters(&self) -> Parameters {
+        self.parameters
+    }
+
+    /// The span L; 1 for all but PFF codes.
+    pub fn span(&self) -> usize {
+        self.span
+    }
+
+    /// The BCH code of the longest words; `None` for `g709`, whose component is no plain BCH code.
+    pub fn component(&self) -> Option<BchCode> {
+        self.family.component(self.parameters).ok().flatten()
+    }
+
+    /// The rate of an endless stream.
+    pub fn rate(&self) -> f64 {
+        let (size, redundancy) = (self.parameters.size() as f64, self.redundancy as f64);
+        match self.family {
+            Family::Conventional | Family::PartialFeedForward => (size - redundancy) / size,
+            Family::FeedForward => size / (size + redundancy),
+            Family::G709 => 239.0 / 255.0,
+        }
+    }
+
+    /// Computes the design and makes the code.
+    ///
+    /// # Errors
+    ///
+    /// If there is no invertible design.
+    pub fn build(&self) -> Result<Code, SpecError> {
+        Ok(match self.family {
+            Family::Conventional => conventional::code(self.parameters)?,
+            Family::FeedForward => ff_staircase::Design::new(self.parameters)?.code(),
+            Family::PartialFeedForward => pff_staircase::Design::builder(self.parameters)
+                .span(self.span)
+                .build()?
+                .code(),
+            Family::G709 => g709::code()?,
+        })
+    }
+
+    /// The paper's closed-form estimate of the floor. `g709` gets that of the conventional code with
+    /// as many rows.
+    pub fn floor_formula(&self, p: f64) -> Option<FloorEstimate> {
+        match self.family {
+            Family::Conventional | Family::G709 => {
+                Some(conventional::floor_estimate(self.parameters, p))
+            }
+            Family::FeedForward => ff_staircase::floor_estimate(self.parameters, p).ok(),
+            Family::PartialFeedForward => pff_staircase::floor_estimate(self.parameters, p).ok(),
+        }
+    }
+}
