@@ -2,9 +2,12 @@
 
 pub mod channel;
 mod kernels;
+pub mod plot;
+pub mod results;
+pub mod simulation;
 mod spec;
+pub mod stats;
 pub mod theory;
-#[allow(dead_code)]
 mod trial;
 
 pub use staircase_core;

@@ -1,0 +1,71 @@
+//! How a subcommand fails, and messages on standard error.
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use sim_harness::results::FileError;
+use sim_harness::simulation::SimulationError;
+
+#[derive(Debug)]
+pub(crate) enum Failure {
+    /// The call was wrong: exit status 2.
+    Usage(String),
+    /// The work failed: exit status 1.
+    Work(String),
+    /// Whoever read the output has left, and wants no message: exit status 1.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub(crate) fn usage(cause: impl Display) -> Self {
+        Self::Usage(cause.to_string())
+    }
+
+    pub(crate) fn work(cause: impl Display) -> Self {
+        Self::Work(cause.to_string())
+    }
+
+    /// Failed work on the file at `path`.
+    pub(crate) fn in_file(path: &Path, cause: impl Display) -> Self {
+        Self::Work(format!("{}: {cause}", path.display()))
+    }
+
+    pub(crate) fn report(self) -> ExitCode {
+        if let Self::Usage(cause) | Self::Work(cause) = &self {
+            note(format_args!("error: {cause}"));
+        }
+        ExitCode::from(if matches!(self, Self::Usage(_)) { 2 } else { 1 })
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::work(error),
+        }
+    }
+}
+
+impl From<FileError> for Failure {
+    fn from(error: FileError) -> Self {
+        Self::work(error)
+    }
+}
+
+impl From<SimulationError> for Failure {
+    fn from(error: SimulationError) -> Self {
+        use SimulationError::{Code, Decoder, StreamBlocks, Threads};
+        match error {
+            Code(_) | Decoder(_) | StreamBlocks { .. } | Threads { .. } => Self::usage(error),
+            _ => Self::work(error),
+        }
+    }
+}
+
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
+pub(crate) fn note(message: impl Display) {
+    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+}

@@ -1,0 +1,63 @@
+//! The `staircase` command: a thin shell over the `sim_harness` library, a file for each subcommand.
+
+mod completions;
+mod decoder_args;
+mod failure;
+mod merge;
+mod monitor;
+mod plot;
+mod printer;
+mod records;
+mod simulate;
+mod sweep;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use gf2_linalg::InstructionSet;
+
+use failure::Failure;
+
+/// Simulate, encode and decode staircase codes: conventional, feed-forward and partial feed-forward.
+#[derive(Debug, Parser)]
+#[command(name = "staircase", version, max_term_width = 100)]
+#[command(after_help = "Exit status: 0 on success, 1 if the work failed, 2 for a wrong call.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Instruction set: portable, avx2 or avx512; results are the same [default: the best one]
+    #[arg(
+        long,
+        global = true,
+        value_name = "SET",
+        help_heading = "Global options"
+    )]
+    isa: Option<InstructionSet>,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Simulate(simulate::Args),
+    Merge(merge::Args),
+    Plot(plot::Args),
+    Completions(completions::Args),
+}
+
+fn run(cli: Cli) -> Result<(), Failure> {
+    let from_environment = InstructionSet::from_env().map_err(Failure::usage)?;
+    if let Some(isa) = cli.isa.or(from_environment) {
+        isa.force().map_err(Failure::usage)?;
+    }
+    match cli.command {
+        Command::Simulate(args) => simulate::run(args),
+        Command::Merge(args) => merge::run(args),
+        Command::Plot(args) => plot::run(args),
+        Command::Completions(args) => completions::run(args),
+    }
+}
+
+fn main() -> ExitCode {
+    run(Cli::parse()).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}

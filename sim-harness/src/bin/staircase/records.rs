@@ -1,0 +1,152 @@
+//! Measured points on their way from files and to standard output.
+
+use std::io;
+use std::path::Path;
+
+use sim_harness::results::{Cell, Merged, Record};
+use sim_harness::stats::Estimate;
+
+use crate::failure::{Failure, note};
+use crate::printer::{Format, Printer, Row, rounded};
+
+/// The most missing shards that a warning lists.
+const LISTED_SHARDS: usize = 200;
+
+/// Prints records in full, or as a table of what people look at.
+#[derive(Debug)]
+pub(crate) struct RecordPrinter {
+    printer: Printer,
+    format: Format,
+    has_bounds: bool,
+}
+
+impl RecordPrinter {
+    pub(crate) fn new(format: Format) -> Self {
+        Self {
+            printer: Printer::new(format),
+            format,
+            has_bounds: false,
+        }
+    }
+
+    pub(crate) fn print(&mut self, records: &[Record]) -> io::Result<()> {
+        self.has_bounds |= records
+            .iter()
+            .filter_map(Record::ber)
+            .any(|ber| ber.is_upper_bound());
+        let rows: Vec<Row> = match self.format {
+            Format::Table => summaries(records),
+            _ => records.iter().map(Record::cells).collect(),
+        };
+        self.printer.print(&rows)
+    }
+
+    /// Says what the table's upper bounds assume, if it has any.
+    pub(crate) fn finish(self) {
+        if self.has_bounds && self.format == Format::Table {
+            note(
+                "<: no errors were seen. The 95% bound assumes that a failure would, on average, \
+                 leave no more than one window of blocks undecoded.",
+            );
+        }
+    }
+}
+
+/// The main columns, and the settings that tell the records of one code apart.
+fn summaries(records: &[Record]) -> Vec<Row> {
+    const SETTINGS: [&str; 7] = [
+        "decoder",
+        "window",
+        "iterations",
+        "stall_removal",
+        "stream_blocks",
+        "seed",
+        "revision",
+    ];
+    let mut settings: Vec<Row> = records.iter().map(Record::cells).collect();
+    let differing: Vec<&str> = (SETTINGS.into_iter())
+        .filter(|&wanted| {
+            let mut cells = settings
+                .iter()
+                .flatten()
+                .filter(|&&(name, _)| name == wanted);
+            cells
+                .next()
+                .is_some_and(|first| cells.any(|cell| cell != first))
+        })
+        .collect();
+    settings
+        .iter_mut()
+        .for_each(|row| row.retain(|(name, _)| differing.contains(name)));
+    records
+        .iter()
+        .zip(settings)
+        .map(|(record, settings)| [summary(record), settings].concat())
+        .collect()
+}
+
+fn summary(record: &Record) -> Row {
+    let short = |rate: f64| rounded(&Cell::Rate(rate));
+    let rate = |estimate: Option<Estimate>| match estimate {
+        Some(estimate) if estimate.is_upper_bound() => format!("<{:.1e}", estimate.high),
+        Some(estimate) => short(estimate.value),
+        None => "-".to_owned(),
+    };
+    let interval = (record.ber().filter(|ber| !ber.is_upper_bound()))
+        .map_or("-".to_owned(), |ber| {
+            format!("{:.1e} .. {:.1e}", ber.low, ber.high)
+        });
+    vec![
+        ("code", Cell::text(&record.settings.code)),
+        ("p", Cell::Number(record.p)),
+        ("ber", Cell::Text(rate(record.ber()))),
+        ("95% interval of ber", Cell::Text(interval)),
+        ("bker", Cell::Text(rate(record.bker()))),
+        ("events", record.counts.events.into()),
+        ("info_bits", Cell::Rate(record.counts.info_bits as f64)),
+        (
+            "seconds",
+            Cell::Number((record.seconds * 100.0).round() / 100.0),
+        ),
+    ]
+}
+
+pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>, Failure> {
+    std::fs::read(path).map_err(|error| Failure::in_file(path, error))
+}
+
+/// Adds up shards, and warns of those that are missing or left out.
+pub(crate) fn merge_with_warnings(records: &[Record]) -> Result<Vec<Record>, Failure> {
+    let merged = sim_harness::results::merge(records).map_err(Failure::work)?;
+    for Merged {
+        record,
+        missing,
+        overlapping,
+        ..
+    } in &merged
+    {
+        let point = format!("{} at p = {}", record.settings.code, record.p);
+        if !missing.is_empty() {
+            let shards = record.share.shards();
+            let mut names: Vec<_> = missing
+                .iter()
+                .take(LISTED_SHARDS)
+                .map(|index| format!("{index}/{shards}"))
+                .collect();
+            if missing.len() > LISTED_SHARDS {
+                names.push(format!("and {} more", missing.len() - LISTED_SHARDS));
+            }
+            note(format_args!(
+                "warning: {point}: missing shards: {}",
+                names.join(", ")
+            ));
+        }
+        if *overlapping > 0 {
+            note(format_args!(
+                "warning: {point}: left out {overlapping} row(s) from another division into \
+                 shards, which would count some streams twice"
+            ));
+        }
+    }
+    Ok(merged.into_iter().map(|merged| merged.record).collect())
+}

@@ -1,0 +1,105 @@
+//! What can be wrong with a results file or a reference curve.
+
+use std::io;
+use std::path::PathBuf;
+
+use super::columns::FORMAT_VERSION;
+
+/// What is wrong with the text of a results file or a reference curve. Lines count from 1.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ParseError {
+    /// The bytes are not text.
+    #[error("this is not a text file; from a spreadsheet, save it as CSV")]
+    NotText,
+    /// No line names the columns of a results file.
+    #[error("this is not a results file: no CSV header names the columns code, p and info_bits")]
+    NoHeader,
+    /// No line of a reference curve holds numbers.
+    #[error("no line holds two numbers, p and a BER above 0")]
+    NoPoints,
+    /// The header lacks a column, or has it twice.
+    #[error("line {line}: the header must have the column {column} once, not {actual} times")]
+    Header {
+        /// The header's line.
+        line: u64,
+        /// The column's name.
+        column: &'static str,
+        /// How often it is there.
+        actual: usize,
+    },
+    /// A line of a reference curve does not have two values.
+    #[error(
+        "line {line}: expected two columns, p and BER, but found {actual}; with more columns, add a header that names those two"
+    )]
+    Width {
+        /// The line.
+        line: u64,
+        /// The number of values on it.
+        actual: usize,
+    },
+    /// A cell does not hold what its column needs.
+    #[error("line {line}, column {column}: expected {expected}, but found {actual:?}")]
+    Value {
+        /// The cell's line.
+        line: u64,
+        /// Its column's name.
+        column: &'static str,
+        /// What belongs there.
+        expected: &'static str,
+        /// What is there.
+        actual: String,
+    },
+    /// A count has lost digits.
+    #[error(
+        "line {line}, column {column}: a spreadsheet has rounded this count to {actual}; restore its digits or use the original file"
+    )]
+    Rounded {
+        /// The cell's line.
+        line: u64,
+        /// Its column's name.
+        column: &'static str,
+        /// What is there.
+        actual: String,
+    },
+    /// A row no longer matches its check value.
+    #[error(
+        "line {line}, column check: p, a setting or a count in this row was rounded or edited; use the original file, or empty this cell if the row is right"
+    )]
+    Changed {
+        /// The row's line.
+        line: u64,
+    },
+    /// A row is in a later version of the format.
+    #[error(
+        "line {line}, column version: this release reads up to version {FORMAT_VERSION}, not {actual}; use a later release"
+    )]
+    Version {
+        /// The row's line.
+        line: u64,
+        /// Its version.
+        actual: u32,
+    },
+}
+
+/// Why a results file cannot be read or kept current.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum FileError {
+    /// Reading or writing failed.
+    #[error("{}: {source}", path.display())]
+    Io {
+        /// The file.
+        path: PathBuf,
+        /// The cause.
+        source: io::Error,
+    },
+    /// The file's text cannot be used.
+    #[error("{}: {source}", path.display())]
+    Parse {
+        /// The file.
+        path: PathBuf,
+        /// The cause.
+        source: ParseError,
+    },
+}

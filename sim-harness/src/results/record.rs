@@ -1,0 +1,87 @@
+//! One measured point.
+
+use super::Share;
+use crate::stats::{Counts, Estimate};
+
+/// Everything besides p that decides what a stream gives.
+///
+/// The code and the decoder are kept by name, so that a file may hold ones that this release lacks.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The code, in its canonical spelling.
+    pub code: String,
+    /// The decoding algorithm.
+    pub decoder: String,
+    /// Blocks in the decoder's window.
+    pub window: usize,
+    /// The most iterations for each block.
+    pub iterations: usize,
+    /// Whether the decoder removes stall patterns.
+    pub stall_removal: bool,
+    /// Information blocks in each stream.
+    pub stream_blocks: u64,
+    /// The seed of the noise.
+    pub seed: u64,
+    /// The [`REVISION`](crate::simulation::REVISION) of the noise and the decoders.
+    pub revision: u32,
+}
+
+/// One measured point, with all that is needed to repeat or extend it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Record {
+    /// The code, the decoder and the noise.
+    pub settings: Settings,
+    /// The channel's crossover probability.
+    pub p: f64,
+    /// Which streams were counted.
+    pub share: Share,
+    /// What they gave.
+    pub counts: Counts,
+    /// Wall-clock time, summed over resumed runs and over shards.
+    pub seconds: f64,
+}
+
+impl Record {
+    /// The bit error rate, or `None` without streams.
+    ///
+    /// With no errors, the bound assumes failures of [`assumed_burst_bits`](Self::assumed_burst_bits).
+    pub fn ber(&self) -> Option<Estimate> {
+        self.counts.ber(self.assumed_burst_bits())
+    }
+
+    /// The block error rate, or `None` without streams.
+    ///
+    /// With no errors, the bound assumes that a failure spoils one window of blocks on average.
+    pub fn bker(&self) -> Option<Estimate> {
+        self.counts.bker(self.settings.window as f64)
+    }
+
+    /// The mean size of a failure that the bound for zero errors assumes: the channel's errors in
+    /// the information bits of one window, as if the decoder had left them all.
+    pub fn assumed_burst_bits(&self) -> f64 {
+        let block_bits = self.counts.info_bits as f64 / self.counts.blocks.max(1) as f64;
+        (self.settings.window as f64 * block_bits * self.p)
+            .ceil()
+            .max(1.0)
+    }
+
+    /// What is equal in records that draw on the same streams.
+    pub(super) fn point(&self) -> (u64, &Settings) {
+        (self.p.to_bits(), &self.settings)
+    }
+
+    /// Whether one of the two records is a continuation of the other.
+    pub(crate) fn is_same_run(&self, other: &Self) -> bool {
+        self.point() == other.point() && self.share == other.share
+    }
+
+    /// Whether this record is known to count every stream that `other` does.
+    pub(super) fn covers(&self, other: &Self) -> bool {
+        self.point() == other.point()
+            && (other.share.parts(other.counts.streams).into_iter()).all(|(shard, streams)| {
+                self.share.streams_of(shard, self.counts.streams) >= Some(streams)
+            })
+    }
+}

@@ -1,0 +1,45 @@
+//! Why a simulation cannot run.
+
+use super::{MAX_STREAM_BLOCKS, MAX_THREADS};
+use crate::SpecError;
+
+/// Why a simulation cannot run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SimulationError {
+    /// The code cannot be built.
+    #[error(transparent)]
+    Code(#[from] SpecError),
+    /// The decoder's options do not hold, alone or for this code.
+    #[error(transparent)]
+    Decoder(#[from] staircase_core::Error),
+    /// The streams are empty or too long.
+    #[error("a stream must have 1 to {MAX_STREAM_BLOCKS} blocks, not {actual}")]
+    StreamBlocks {
+        /// The length asked for.
+        actual: u64,
+    },
+    /// There are no threads or too many.
+    #[error("the number of threads must be 1 to {MAX_THREADS}, not {actual}")]
+    Threads {
+        /// The number asked for.
+        actual: usize,
+    },
+    /// The operating system refused a thread.
+    #[error("cannot start a thread: {0}; use fewer threads")]
+    Spawn(#[source] std::io::Error),
+    /// The record to extend comes from other settings, another shard or other streams.
+    #[error("the record belongs to another simulation, so this one cannot extend it")]
+    ForeignRecord,
+    /// A count no longer fits in 64 bits.
+    #[error("a count overflowed 64 bits; lower the limit on bits")]
+    Overflow,
+    /// The waterfall search found no p on one side of its target.
+    #[error(
+        "the search did not find the BER crossing {target:.1e}; give it a larger budget or name p yourself"
+    )]
+    NoCrossing {
+        /// The bit error rate looked for.
+        target: f64,
+    },
+}
