@@ -1,28 +1,32 @@
 //! Tests of the public interface.
 
-use bch_codes::BchCode;
+mod algebra;
+mod cyclic;
+mod known_answers;
+mod locating;
+mod refusals;
+mod round_trips;
 
-#[test]
-fn planted_errors_are_located() {
-    for (radius, flags) in (1..7).flat_map(|t| (0..4).map(move |flags| (t, flags))) {
-        let builder = BchCode::builder(9, radius)
-            .length(324)
-            .extended(flags & 1 == 1);
-        let code = builder.reciprocal(flags & 2 == 2).build().unwrap();
-        let rows = code.position_syndromes();
-        assert_eq!(code.generator_matrix().multiply(&rows).unwrap().rank(), 0);
-        for weight in 0..=radius {
-            let errors: Vec<_> = (0..weight).rev().map(|i| 323 - 12 * i * i).collect();
-            let mut syndrome = [0; 2];
-            for (&position, bit) in errors
-                .iter()
-                .flat_map(|p| (0..rows.columns()).map(move |b| (p, b)))
-            {
-                syndrome[bit / 32] ^= u32::from(rows.get(position, bit)) << (bit % 32);
-            }
-            let mut found = Vec::new();
-            assert!(code.locate(&syndrome, &mut found));
-            assert_eq!(found, errors);
-        }
+use std::sync::{Mutex, PoisonError};
+
+use bch_codes::gf2_linalg::InstructionSet;
+use proptest::test_runner::{Config, RngSeed};
+
+/// Runs `test` on each instruction set. The choice is global, so callers take turns.
+fn on_every_instruction_set(mut test: impl FnMut()) {
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    for set in InstructionSet::supported() {
+        set.force().unwrap();
+        test();
+    }
+}
+
+fn seeded(cases: u32) -> Config {
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
     }
 }
