@@ -4,16 +4,18 @@
 use std::arch::x86_64::*;
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
+use super::interleave::{self, Register};
 use super::{Lanes, Mask, Table, Task, lanewise};
 use crate::ErrorLocation;
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub(super) fn run(task: impl Task) {
-    task.run::<Vector>();
+pub(super) fn run<I>(task: &impl Task<I>, input: &I, found: &mut Vec<ErrorLocation>) {
+    task.run::<Vector>(input, found);
 }
 
 /// Also serves as a mask, with each lane all ones or all zeros.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 struct Vector(__m256i);
 
 /// For each mask, the numbers of its set lanes, a byte each.
@@ -53,9 +55,9 @@ impl Not for Vector {
 
 impl Mask for Vector {
     #[inline(always)]
-    fn bits(self) -> u32 {
+    fn bits(self) -> u64 {
         // SAFETY: under `run`.
-        unsafe { _mm256_movemask_ps(_mm256_castsi256_ps(self.0)) as u32 }
+        unsafe { _mm256_movemask_ps(_mm256_castsi256_ps(self.0)) as u64 }
     }
 }
 
@@ -81,7 +83,6 @@ impl Lanes for Vector {
         min: _mm256_min_epu32,
         max: _mm256_max_epu32,
         equals: _mm256_cmpeq_epi32,
-        permute: _mm256_permutevar8x32_epi32,
     }
 
     #[inline(always)]
@@ -95,19 +96,6 @@ impl Lanes for Vector {
         let inside = first_lanes(values.len());
         // SAFETY: under `run`; only lanes inside the slice are read.
         Self(unsafe { _mm256_maskload_epi32(values.as_ptr().cast(), inside.0) })
-    }
-
-    #[inline(always)]
-    fn load_labels(labels: &[u16]) -> Self {
-        // Loads are masked by pairs of labels, so an odd last one is fetched separately.
-        let pairs = labels.len() / 2;
-        // SAFETY: under `run`; only pairs inside the slice are read, and need no alignment.
-        let paired = Self(unsafe {
-            let inside = _mm256_castsi256_si128(first_lanes(pairs).0);
-            _mm256_cvtepu16_epi32(_mm_maskload_epi32(labels.as_ptr().cast(), inside))
-        });
-        let last = Self::splat(labels.last().copied().unwrap_or(0).into());
-        Self::select(first_lanes(2 * pairs), paired, last)
     }
 
     #[inline(always)]
@@ -129,16 +117,33 @@ impl Lanes for Vector {
     }
 
     #[inline(always)]
-    fn append(self, keep: Self, found: &mut Vec<ErrorLocation>) {
-        found.reserve(Self::WIDTH);
-        let (length, keep) = (found.len(), keep.bits() as u8);
-        // SAFETY: under `run`; a whole vector was reserved, and any lane is a valid
-        // `ErrorLocation`, which is two `u16` in C layout.
-        unsafe {
-            let sources = _mm_cvtsi64_si128(SET_LANES[usize::from(keep)] as i64);
-            let kept = self.permute(Self(_mm256_cvtepu8_epi32(sources)));
-            _mm256_storeu_si256(found.as_mut_ptr().add(length).cast(), kept.0);
-            found.set_len(length + keep.count_ones() as usize);
-        }
+    fn emit<const T: usize>(labels: &[u16], slots: [Self; T], found: &mut Vec<ErrorLocation>) {
+        interleave::emit(labels, slots, found);
+    }
+}
+
+impl Register for Vector {
+    lanewise!(permute: _mm256_permutevar8x32_epi32);
+
+    #[inline(always)]
+    fn load_labels(labels: &[u16]) -> Self {
+        // Loads are masked by pairs of labels, so an odd last one is fetched separately.
+        let pairs = labels.len() / 2;
+        // SAFETY: under `run`; only pairs inside the slice are read, and need no alignment.
+        let paired = Self(unsafe {
+            let inside = _mm256_castsi256_si128(first_lanes(pairs).0);
+            _mm256_cvtepu16_epi32(_mm_maskload_epi32(labels.as_ptr().cast(), inside))
+        });
+        let last = Self::splat(labels.last().copied().unwrap_or(0).into());
+        Self::select(first_lanes(2 * pairs), paired, last)
+    }
+
+    #[inline(always)]
+    fn compress(self, keep: Self) -> Self {
+        let sources = SET_LANES[usize::from(keep.bits() as u8)] as i64;
+        // SAFETY: under `run`.
+        self.permute(Self(unsafe {
+            _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(sources))
+        }))
     }
 }

@@ -3,20 +3,22 @@
 
 use std::arch::x86_64::*;
 
+use super::interleave::{self, Register};
 use super::{Lanes, Mask, Table, Task, lanewise};
 use crate::ErrorLocation;
 
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2,popcnt")]
-pub(super) fn run(task: impl Task) {
-    task.run::<Vector>();
+pub(super) fn run<I>(task: &impl Task<I>, input: &I, found: &mut Vec<ErrorLocation>) {
+    task.run::<Vector>(input, found);
 }
 
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 struct Vector(__m512i);
 
 impl Mask for __mmask16 {
     #[inline(always)]
-    fn bits(self) -> u32 {
+    fn bits(self) -> u64 {
         self.into()
     }
 }
@@ -56,13 +58,6 @@ impl Lanes for Vector {
     }
 
     #[inline(always)]
-    fn load_labels(labels: &[u16]) -> Self {
-        let (inside, start) = (first_lanes(labels.len()), labels.as_ptr().cast());
-        // SAFETY: under `run`; only lanes inside the slice are read.
-        Self(unsafe { _mm512_cvtepu16_epi32(_mm256_maskz_loadu_epi16(inside, start)) })
-    }
-
-    #[inline(always)]
     fn equals(self, other: Self) -> __mmask16 {
         // SAFETY: under `run`.
         unsafe { _mm512_cmpeq_epi32_mask(self.0, other.0) }
@@ -81,12 +76,6 @@ impl Lanes for Vector {
     }
 
     #[inline(always)]
-    fn permute(self, sources: Self) -> Self {
-        // SAFETY: under `run`.
-        Self(unsafe { _mm512_permutexvar_epi32(sources.0, self.0) })
-    }
-
-    #[inline(always)]
     fn look_up(self, table: &Table) -> Self {
         let indices = self.min(Self::splat(table.last));
         // SAFETY: under `run`; no index exceeds `last`, which is in bounds and fits an `i32`.
@@ -94,15 +83,28 @@ impl Lanes for Vector {
     }
 
     #[inline(always)]
-    fn append(self, keep: __mmask16, found: &mut Vec<ErrorLocation>) {
-        found.reserve(Self::WIDTH);
-        let length = found.len();
-        // SAFETY: under `run`; a whole vector was reserved, and any lane is a valid
-        // `ErrorLocation`, which is two `u16` in C layout.
-        unsafe {
-            let kept = _mm512_maskz_compress_epi32(keep, self.0);
-            _mm512_storeu_si512(found.as_mut_ptr().add(length).cast(), kept);
-            found.set_len(length + keep.count_ones() as usize);
-        }
+    fn emit<const T: usize>(labels: &[u16], slots: [Self; T], found: &mut Vec<ErrorLocation>) {
+        interleave::emit(labels, slots, found);
+    }
+}
+
+impl Register for Vector {
+    #[inline(always)]
+    fn load_labels(labels: &[u16]) -> Self {
+        let (inside, start) = (first_lanes(labels.len()), labels.as_ptr().cast());
+        // SAFETY: under `run`; only lanes inside the slice are read.
+        Self(unsafe { _mm512_cvtepu16_epi32(_mm256_maskz_loadu_epi16(inside, start)) })
+    }
+
+    #[inline(always)]
+    fn permute(self, sources: Self) -> Self {
+        // SAFETY: under `run`.
+        Self(unsafe { _mm512_permutexvar_epi32(sources.0, self.0) })
+    }
+
+    #[inline(always)]
+    fn compress(self, keep: __mmask16) -> Self {
+        // SAFETY: under `run`.
+        Self(unsafe { _mm512_maskz_compress_epi32(keep, self.0) })
     }
 }

@@ -10,6 +10,9 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(target_arch = "x86_64")]
+mod interleave;
+mod pair;
 mod portable;
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
@@ -17,16 +20,18 @@ use std::ops::{BitAnd, BitOr, BitXor, Not};
 use gf2_linalg::InstructionSet;
 
 use crate::ErrorLocation;
+pub(crate) use pair::Pair;
+pub(crate) use portable::Scalar;
 
-/// The most lanes that any vector has.
-pub(crate) const MAX_WIDTH: usize = 16;
+/// A slot that holds this number or more holds no position.
+pub(crate) const NO_POSITION: u32 = 1 << 16;
 
 /// One truth value for each lane.
 pub(crate) trait Mask:
     Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
 {
     /// Bit i is lane i.
-    fn bits(self) -> u32;
+    fn bits(self) -> u64;
 
     #[inline(always)]
     fn any(self) -> bool {
@@ -42,8 +47,6 @@ pub(crate) trait Lanes: Copy {
     fn splat(value: u32) -> Self;
     /// The first values of the slice; lanes past its end are zero.
     fn load(values: &[u32]) -> Self;
-    /// The first values of the slice; lanes past its end are arbitrary.
-    fn load_labels(labels: &[u16]) -> Self;
 
     fn plus(self, other: Self) -> Self;
     fn minus(self, other: Self) -> Self;
@@ -58,12 +61,11 @@ pub(crate) trait Lanes: Copy {
     fn below(self, other: Self) -> Self::Mask;
     fn select(mask: Self::Mask, if_set: Self, if_clear: Self) -> Self;
 
-    /// Lane i of the result is lane `sources[i]` of `self`.
-    fn permute(self, sources: Self) -> Self;
     /// The table's entry at each lane's index; the last entry for any index past it.
     fn look_up(self, table: &Table) -> Self;
-    /// Appends the kept lanes, each holding a label in its low half and a position in its high.
-    fn append(self, keep: Self::Mask, found: &mut Vec<ErrorLocation>);
+    /// Appends the positions in the slots of the first lane, then those of the second, and so on.
+    /// Each lane that has any must have a label.
+    fn emit<const T: usize>(labels: &[u16], slots: [Self; T], found: &mut Vec<ErrorLocation>);
 }
 
 /// From 1 to `i32::MAX` values, which is what a gather instruction can address.
@@ -82,21 +84,21 @@ impl FromIterator<u32> for Table {
 }
 
 /// Work that can be done at any vector width.
-pub(crate) trait Task {
-    fn run<L: Lanes>(self);
+pub(crate) trait Task<Input> {
+    fn run<L: Lanes>(&self, input: &Input, found: &mut Vec<ErrorLocation>);
 }
 
 /// Does the task with the lanes of the active instruction set.
 #[inline]
-pub(crate) fn run(task: impl Task) {
+pub(crate) fn run<I>(task: &impl Task<I>, input: &I, found: &mut Vec<ErrorLocation>) {
     match InstructionSet::active() {
         // SAFETY: the CPU has every feature of the active set.
         #[cfg(target_arch = "x86_64")]
-        InstructionSet::Avx512 => unsafe { avx512::run(task) },
+        InstructionSet::Avx512 => unsafe { avx512::run(task, input, found) },
         // SAFETY: as above.
         #[cfg(target_arch = "x86_64")]
-        InstructionSet::Avx2 => unsafe { avx2::run(task) },
-        _ => portable::run(task),
+        InstructionSet::Avx2 => unsafe { avx2::run(task, input, found) },
+        _ => portable::run(task, input, found),
     }
 }
 

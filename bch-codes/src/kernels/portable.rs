@@ -2,20 +2,20 @@
 
 use std::hint::select_unpredictable;
 
-use super::{Lanes, Mask, Table, Task};
+use super::{Lanes, Mask, NO_POSITION, Table, Task};
 use crate::ErrorLocation;
 
 #[inline(never)]
-pub(super) fn run(task: impl Task) {
-    task.run::<Scalar>();
+pub(super) fn run<I>(task: &impl Task<I>, input: &I, found: &mut Vec<ErrorLocation>) {
+    task.run::<Scalar>(input, found);
 }
 
 #[derive(Clone, Copy)]
-struct Scalar(u32);
+pub(crate) struct Scalar(u32);
 
 impl Mask for bool {
     #[inline(always)]
-    fn bits(self) -> u32 {
+    fn bits(self) -> u64 {
         self.into()
     }
 }
@@ -44,7 +44,6 @@ impl Lanes for Scalar {
         shift_right(a, b) = a >> b;
         min(a, b) = select_unpredictable(a < b, a, b);
         max(a, b) = select_unpredictable(a < b, b, a);
-        permute(a, _sources) = a;
     }
 
     #[inline(always)]
@@ -55,11 +54,6 @@ impl Lanes for Scalar {
     #[inline(always)]
     fn load(values: &[u32]) -> Self {
         Self(values.first().copied().unwrap_or(0))
-    }
-
-    #[inline(always)]
-    fn load_labels(labels: &[u16]) -> Self {
-        Self(labels.first().copied().unwrap_or(0).into())
     }
 
     #[inline(always)]
@@ -85,10 +79,17 @@ impl Lanes for Scalar {
     }
 
     #[inline(always)]
-    fn append(self, keep: bool, found: &mut Vec<ErrorLocation>) {
-        let length = found.len() + usize::from(keep);
-        found.push(ErrorLocation::new(self.0 as u16, (self.0 >> 16) as u16));
-        // SAFETY: the vector has just grown to at least this length.
+    fn emit<const T: usize>(labels: &[u16], slots: [Self; T], found: &mut Vec<ErrorLocation>) {
+        let label = labels[0];
+        found.reserve(T);
+        let mut length = found.len();
+        for Self(position) in slots {
+            let entry = ErrorLocation::new(label, position as u16);
+            // SAFETY: there is room for `T` entries, and `length` has grown by less.
+            unsafe { found.as_mut_ptr().add(length).write(entry) };
+            length += usize::from(position < NO_POSITION);
+        }
+        // SAFETY: `length` only grew past entries that were written.
         unsafe { found.set_len(length) };
     }
 }

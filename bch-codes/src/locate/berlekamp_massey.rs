@@ -31,7 +31,7 @@ impl BerlekampMassey {
     #[inline(never)]
     pub(super) fn locate(
         &self,
-        batch: Batch<'_>,
+        batch: &Batch<'_>,
         items: Range<usize>,
         found: &mut Vec<ErrorLocation>,
     ) {
@@ -49,7 +49,7 @@ impl BerlekampMassey {
 
     fn locate_one(
         &self,
-        batch: Batch<'_>,
+        batch: &Batch<'_>,
         item: usize,
         space: &mut [u16],
         found: &mut Vec<ErrorLocation>,

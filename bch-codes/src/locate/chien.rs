@@ -4,7 +4,7 @@ use super::Shape;
 use crate::Field;
 
 /// The number of positions tried at once.
-const RUN: usize = 64;
+const RUN: usize = 128;
 
 /// Terms are tabulated until their tables hold this many field elements.
 const TABLE_LIMIT: usize = 1 << 20;
@@ -98,13 +98,15 @@ impl ChienSearch {
                     terms.for_each(|(sum, log)| *sum ^= field.power(log));
                 }
             }
-            if sums.contains(&0) {
-                for (log, _) in (first..shape.cyclic_length)
-                    .zip(sums)
-                    .filter(|&(_, sum)| sum == 0)
-                {
-                    report(shape.mirror(log));
-                    missing -= 1;
+            // Most parts hold no root, which one vector comparison shows.
+            let (parts, _) = sums.as_chunks::<16>();
+            for (start, part) in (first..).step_by(16).zip(parts) {
+                if part.iter().fold(false, |any, &sum| any | (sum == 0)) {
+                    let positions = (start..shape.cyclic_length).zip(part);
+                    for (log, _) in positions.filter(|&(_, &sum)| sum == 0) {
+                        report(shape.mirror(log));
+                        missing -= 1;
+                    }
                 }
             }
         }

@@ -32,7 +32,8 @@ impl Locator {
         })
     }
 
-    pub(super) fn locate(&self, batch: Batch<'_>, found: &mut Vec<ErrorLocation>) {
+    #[inline]
+    pub(super) fn locate(&self, batch: &Batch<'_>, found: &mut Vec<ErrorLocation>) {
         match &self.0 {
             Method::One(decoder) => decoder.locate(batch, found),
             Method::Two(decoder) => decoder.locate(batch, found),
@@ -85,7 +86,7 @@ mod tests {
                 extended: rng.random(),
                 reciprocal: rng.random(),
             };
-            let batch = Batch {
+            let batch = &Batch {
                 labels: &labels,
                 syndromes: &mixed_syndromes(&shape, &mut rng),
                 stride: WORDS,

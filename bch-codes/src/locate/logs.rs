@@ -16,6 +16,8 @@ pub(super) struct LogField {
     /// 2^m − 1, which is also the mask of m bits.
     pub(super) period: u32,
     logs: Table,
+    /// α^i, then zero.
+    values: Table,
     /// log(1 + α^i), then a 0 that serves every sum with zero.
     zech: Table,
 }
@@ -26,11 +28,13 @@ impl LogField {
             0 => LOG_OF_ZERO,
             _ => field.log_of(value) as u32,
         };
+        let values = (0..field.period()).map(|i| field.power(i).into());
         let zech = (0..field.period()).map(|i| log(1 ^ field.power(i)));
         Self {
             degree: field.degree(),
             period: field.period() as u32,
             logs: (0..=field.period() as u16).map(log).collect(),
+            values: values.chain([0]).collect(),
             zech: zech.chain([0]).collect(),
         }
     }
@@ -41,15 +45,23 @@ impl LogField {
         self.power(values.look_up(&self.logs))
     }
 
+    /// Adds terms to values in the polynomial basis, which is quicker than a chain of `+`.
+    #[inline(always)]
+    pub(super) fn sum<L: Lanes, const N: usize>(
+        &self,
+        mut values: L,
+        terms: [Log<'_, L>; N],
+    ) -> Log<'_, L> {
+        for term in terms {
+            values = values.xor(term.value());
+        }
+        self.element(values)
+    }
+
     /// The elements that have these logarithms.
     #[inline(always)]
     pub(super) fn power<L: Lanes>(&self, log: L) -> Log<'_, L> {
         Log { log, field: self }
-    }
-
-    #[inline(always)]
-    pub(super) fn zero<L: Lanes>(&self) -> Log<'_, L> {
-        self.power(L::splat(LOG_OF_ZERO))
     }
 
     #[inline(always)]
@@ -70,6 +82,12 @@ impl<L: Lanes> Log<'_, L> {
     #[inline(always)]
     fn period(self) -> L {
         L::splat(self.field.period)
+    }
+
+    /// In the polynomial basis.
+    #[inline(always)]
+    pub(super) fn value(self) -> L {
+        self.log.look_up(&self.field.values)
     }
 
     #[inline(always)]

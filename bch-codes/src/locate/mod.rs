@@ -7,8 +7,8 @@ mod logs;
 mod low_radius;
 mod normal_form;
 mod quintic;
+mod roots;
 mod shape;
-mod tuples;
 mod vector;
 
 use gf2_linalg::BitMatrix;
@@ -46,17 +46,21 @@ impl ErrorLocation {
 }
 
 /// Labelled syndromes in limb planes.
-#[derive(Clone, Copy)]
-struct Batch<'a> {
+pub(crate) struct Batch<'a> {
     labels: &'a [u16],
     syndromes: &'a [u32],
     stride: usize,
 }
 
 impl Batch<'_> {
+    #[inline(always)]
+    fn plane(&self, limb: usize) -> &[u32] {
+        &self.syndromes[limb * self.stride..][..self.labels.len()]
+    }
+
     /// From 1 to 16 consecutive bits of one syndrome.
     fn bits(&self, item: usize, offset: usize, count: usize) -> u16 {
-        let limb = |bit: usize| u64::from(self.syndromes[bit / 32 * self.stride + item]);
+        let limb = |bit: usize| u64::from(self.plane(bit / 32)[item]);
         let wide = limb(offset) | limb(offset + count - 1) << 32;
         (wide >> (offset % 32) & ((1 << count) - 1)) as u16
     }
@@ -114,7 +118,7 @@ impl BchCode {
     ///
     /// `found` is cleared, then gets the errors of each word that can be corrected, word by word in
     /// the order of the batch. The order within a word is the same on every instruction set. For
-    /// t ≤ 32 nothing is allocated once `found` has room for `labels.len()` · t + 16 entries.
+    /// t ≤ 32 nothing is allocated once `found` has room for `labels.len()` · t + 64 entries.
     ///
     /// # Panics
     ///
@@ -133,6 +137,6 @@ impl BchCode {
             stride,
         };
         found.clear();
-        self.0.locator.locate(batch, found);
+        self.0.locator.locate(&batch, found);
     }
 }

@@ -1,7 +1,7 @@
 //! The table of quintics that the [solver for four and five errors](super::quintic) looks up.
 
 use super::logs::{Log, LogField};
-use super::tuples::{Tuples, preimages};
+use super::roots::{pack, split_equations, unpack};
 use crate::Field;
 use crate::kernels::{Lanes, Table};
 
@@ -17,7 +17,8 @@ pub(super) struct NormalForm {
     /// For each 16 cells: a bit for each that has an entry, and in the upper half the number of
     /// entries before them.
     directory: Table,
-    roots: Tuples<5>,
+    /// The logarithms of four roots of each entry.
+    roots: [Table; 2],
 }
 
 pub(super) struct Entry<L: Lanes> {
@@ -32,6 +33,7 @@ impl NormalForm {
         let fixed_terms: Vec<_> = (0..period)
             .map(|log| field.power(5 * log % period) ^ field.power(3 * log % period))
             .collect();
+        let powers: Vec<_> = (0..2 * period).map(|log| field.power(log)).collect();
         let mut rows = vec![0; period + 1];
         let (mut directory, mut roots) = (Vec::new(), Vec::new());
         // The period stands for the logarithm of β = 0.
@@ -42,31 +44,40 @@ impl NormalForm {
             for (squarings, conjugate) in (0..).zip(field.conjugates(beta)).skip(1) {
                 rows[conjugate] = first_cell << 4 | (field.degree() - squarings);
             }
-            let kappas = fixed_terms.iter().enumerate().filter_map(|(z, fixed)| {
-                let kappa = fixed
-                    ^ if beta < period {
-                        field.power(beta + z)
-                    } else {
-                        0
-                    };
-                (kappa != 0).then(|| (z, field.log_of(kappa)))
-            });
-            let mut word = 0;
-            for (column, entry) in preimages(period + 1, kappas).enumerate() {
-                if let Some(entry) = entry {
+            let mut kappas = fixed_terms.clone();
+            if beta < period {
+                kappas
+                    .iter_mut()
+                    .zip(&powers[beta..])
+                    .for_each(|(kappa, term)| *kappa ^= term);
+            }
+            let mut entries: Vec<_> = split_equations::<5>(&kappas)
+                .into_iter()
+                .filter(|&(kappa, _)| kappa != 0)
+                .map(|(kappa, roots)| (field.log_of(kappa), roots))
+                .collect();
+            entries.sort_unstable();
+
+            let mut entries = entries.into_iter().peekable();
+            for group in 0..(period + 1) / 16 {
+                let mut word = (roots.len() as u32) << 16;
+                while let Some((column, entry)) = entries.next_if(|entry| entry.0 / 16 == group) {
                     word |= 1 << (column % 16);
                     roots.push(entry);
                 }
-                if column % 16 == 15 {
-                    directory.push(word | (roots.len() as u32 - u32::count_ones(word)) << 16);
-                    word = 0;
-                }
+                directory.push(word);
             }
         }
         Self {
             rows: rows.into_iter().collect(),
             directory: directory.into_iter().collect(),
-            roots: Tuples::new(field, &roots),
+            roots: [0, 2].map(|i| {
+                roots
+                    .iter()
+                    .map(|z| pack(z[i], z[i + 1]))
+                    .chain([0])
+                    .collect()
+            }),
         }
     }
 
@@ -98,13 +109,16 @@ impl NormalForm {
         &self,
         field: &'a LogField,
         entry: &Entry<L>,
-    ) -> [Log<'a, L>; 5] {
+    ) -> [Log<'a, L>; 4] {
         let back = L::splat(field.degree).minus(entry.squarings);
-        let mut roots = [field.zero(); 5];
-        for (root, log) in roots.iter_mut().zip(self.roots.get(entry.index)) {
-            *root = field.power(log).frobenius(back);
-        }
-        roots
+        let [first, second] = unpack(entry.index.look_up(&self.roots[0]));
+        let [third, fourth] = unpack(entry.index.look_up(&self.roots[1]));
+        [
+            field.power(first).frobenius(back),
+            field.power(second).frobenius(back),
+            field.power(third).frobenius(back),
+            field.power(fourth).frobenius(back),
+        ]
     }
 }
 

@@ -1,6 +1,6 @@
 //! The solver for four and five errors.
 //!
-//! After the [`Shift`](super::low_radius::Shift), four or five errors are the roots of
+//! After the shift y = X + S₁ of [`Cubic`], four or five errors are the roots of
 //!
 //! ```text
 //! y⁵ + a·y³ + p₃·y² + c·y + d,    c = (p₇ + a·p₅)/p₃,    d = p₅ + a·p₃,
@@ -44,16 +44,21 @@ impl Quintic {
             fallback: BerlekampMassey::new(shape),
         }
     }
+}
 
-    /// Five locators from the four or five power sums.
+/// For `T` = 4 and 5.
+impl<const T: usize> Solver<T> for Quintic {
+    const SCALAR_WORDS: usize = 3;
+
     #[inline(always)]
-    fn solve_five<'a, L: Lanes>(&self, field: &'a LogField, sums: &[L]) -> Solution<'a, L, 5> {
-        let shifted @ [s1, p3, p5] = self.cubic.shift.apply(field, [sums[0], sums[1], sums[2]]);
+    fn solve<L: Lanes>(&self, field: &LogField, sums: [L; T]) -> Solution<L, T> {
+        let [p3, p5] = self.cubic.shifted_sums(field, [sums[0], sums[1], sums[2]]);
+        let s1 = field.element(sums[0]);
         let s3 = field.element(sums[1]);
         let s5 = field.element(sums[2]);
         let s2 = s1.square();
         let s4 = s2.square();
-        let p7 = (field.element(sums[3]) + s2 * s5) + (s1 * s3.square() + s4 * s3);
+        let p7 = field.sum(sums[3], [s2 * s5, s1 * s3.square(), s4 * s3]);
         let slope = (p7 / p3).sqrt();
         let v = slope + p5 / p3;
 
@@ -62,7 +67,7 @@ impl Quintic {
         let cubic = !p3.is_zero() & v.is_zero();
         let mut many = !p3.is_zero() & !v.is_zero();
         let (a, few) = if let Some(&s9) = sums.get(4) {
-            let tail = (field.element(s9) + s4.square() * s1) + p3.square() * p3;
+            let tail = field.sum(s9, [s4.square() * s1, p3.square() * p3]);
             let numerator = p5 * p7 + p3 * tail;
             let few = (single & tail.is_zero()) | (cubic & numerator.is_zero());
             (numerator / (p3 * v).square(), few)
@@ -73,67 +78,64 @@ impl Quintic {
             (numerator / denominator, single | cubic)
         };
 
-        let mut solution = Solution::new([s1; 5], few);
-        solution.deferred = p3.is_zero() & !few;
+        let mut solution = Solution::new([L::splat(0); T], few);
+        solution.deferred = (p3.is_zero() & !few).bits();
         if few.any() {
-            let (locators, exist) = self.cubic.shifted_locators(field, shifted);
-            solution.locators[..3].copy_from_slice(&locators);
-            solution.solved = few & exist;
+            let three = self.cubic.solve_shifted(field, sums[0], [p3, p5]);
+            solution.locators[..3].copy_from_slice(&three.locators);
+            solution.solved = few & three.solved;
+        }
+        if !many.any() {
+            return solution;
         }
 
-        let mut origin = s1;
-        if many.any() {
-            let o = (a + slope).sqrt();
-            let k = a * o + p3;
-            let root_v = v.sqrt();
-            let scale = root_v / k;
-            let r = a * scale;
-            let beta = (r.square() + r).square() + o * root_v * scale;
-            let kappa = p3 * root_v * scale.square();
-            let entry = self.normal_form.find(beta, kappa);
-            let split = many & !k.is_zero() & entry.exists;
-            solution.deferred = solution.deferred | (many & k.is_zero());
-            if split.any() {
-                let roots = self.normal_form.roots(field, &entry);
-                for (locator, z) in solution.locators.iter_mut().zip(roots) {
-                    *locator = locator.unless(split, root_v / (z + r));
-                }
-                origin = origin.unless(split, s1 + o);
-                solution.solved = solution.solved | split;
+        let o = (a + slope).sqrt();
+        let k = a * o + p3;
+        let root_v = v.sqrt();
+        let scale = root_v / k;
+        let r = a * scale;
+        let beta = (r.square() + r).square() + o * root_v * scale;
+        let kappa = p3 * root_v * scale.square();
+        let entry = self.normal_form.find(beta, kappa);
+        let split = many & !k.is_zero() & entry.exists;
+        solution.deferred |= (many & k.is_zero()).bits();
+        if split.any() {
+            let origin = sums[0].xor(o.value());
+            let mut locators = [origin; 4];
+            for (locator, z) in locators
+                .iter_mut()
+                .zip(self.normal_form.roots(field, &entry))
+            {
+                *locator = origin.xor((root_v / (z + r)).value());
             }
-        }
-        if solution.solved.any() {
-            for locator in &mut solution.locators {
-                *locator = *locator + origin;
+            for (slot, locator) in solution
+                .locators
+                .iter_mut()
+                .zip(complete::<L, T>(sums[0], locators))
+            {
+                *slot = L::select(split, locator, *slot);
             }
+            solution.solved = solution.solved | split;
         }
         solution
-    }
-}
-
-/// For `T` = 4 and 5.
-impl<const T: usize> Solver<T> for Quintic {
-    #[inline(always)]
-    fn solve<'a, L: Lanes>(&self, field: &'a LogField, sums: [L; T]) -> Solution<'a, L, T> {
-        let five = self.solve_five(field, &sums);
-        let mut locators = [five.locators[4]; T];
-        for (locator, found) in locators.iter_mut().zip(five.locators) {
-            // Of five locators for four errors one is zero, and the fifth takes its place.
-            *locator = if T == 4 {
-                found.unless(found.is_zero(), *locator)
-            } else {
-                found
-            };
-        }
-        Solution {
-            locators,
-            solved: five.solved,
-            deferred: five.deferred,
-        }
     }
 
     #[inline(always)]
     fn fallback(&self) -> Option<&BerlekampMassey> {
         Some(&self.fallback)
     }
+}
+
+/// Adds the fifth locator, which makes the sum S₁. If `T` is 4, one of the five is zero and goes.
+#[inline(always)]
+fn complete<L: Lanes, const T: usize>(s1: L, four: [L; 4]) -> [L; T] {
+    let fifth = s1.xor(four[0]).xor(four[1]).xor(four[2]).xor(four[3]);
+    let mut locators = [fifth; T];
+    for (slot, locator) in locators.iter_mut().zip(four) {
+        *slot = match T {
+            4 => L::select(locator.equals(L::splat(0)), fifth, locator),
+            _ => locator,
+        };
+    }
+    locators
 }

@@ -73,7 +73,7 @@ fn every_syndrome_of_small_codes_decodes_as_brute_force_does() {
 
 #[test]
 fn a_batch_of_any_size_equals_its_words_one_by_one() {
-    const STRIDE: usize = 40;
+    const STRIDE: usize = 70;
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
     for (degree, radius) in [(16, 1), (16, 2), (11, 3), (7, 4), (7, 5), (13, 5), (6, 6)] {
         let code = BchCode::builder(degree, radius)
@@ -108,7 +108,7 @@ fn a_batch_of_any_size_equals_its_words_one_by_one() {
                         .map(|&j| ErrorLocation::new(label, j as u16)),
                 );
 
-                let mut found = Vec::with_capacity((item + 1) * radius + 16);
+                let mut found = Vec::with_capacity((item + 1) * radius + 64);
                 let capacity = found.capacity();
                 code.locate_batch(&labels[..=item], &planes, &mut found);
                 assert_eq!(found.capacity(), capacity);
