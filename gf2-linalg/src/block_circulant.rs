@@ -1,6 +1,5 @@
 use crate::kernels::{self, LANES, Lanes};
-use crate::polynomial::{self, Residue};
-use crate::{BitMatrix, Error};
+use crate::{BitMatrix, Error, polynomial};
 
 /// A square matrix of circulant blocks, kept as `order` × `order` polynomials modulo
 /// `x^size − 1`: `size` times smaller than its dense form.
@@ -91,15 +90,16 @@ impl BlockCirculant {
         let words = self.words();
         let groups = self.entries.chunks_exact(self.order * words);
         for (group, out) in groups.zip(out.words_mut().chunks_mut(LANES * words)) {
+            let rows = out.len() / words;
             kernels::cyclic_dot(group, vector.words(), self.size, |word, sum| {
-                for (row, lane) in out[word..].chunks_mut(words).zip(sum.0) {
-                    row[0] ^= lane;
-                }
+                kernels::update_strided(&mut out[word..], words, rows.min(LANES), |row, word| {
+                    *word ^= sum.0[row]
+                });
             });
         }
     }
 
-    /// The inverse, which is block-circulant too.
+    /// The inverse, which is block-circulant too. Takes time of the order of `order³ · size²`.
     ///
     /// # Errors
     /// [`Error::Singular`] exactly when the dense form is singular.
@@ -110,7 +110,7 @@ impl BlockCirculant {
         let singular = Error::Singular {
             order: self.order * self.size,
         };
-        // The odd part of the size gives a modulus with the same prime factors, and a cheaper verdict.
+        // The odd part of the size gives a smaller modulus with the same prime factors.
         if self.odd_size() < self.size && self.folded(self.odd_size()).invert().is_none() {
             return Err(singular);
         }
@@ -124,9 +124,7 @@ impl BlockCirculant {
         for pivot in 0..self.order {
             let mut donors = pivot + 1..self.order;
             let inverse = loop {
-                if let Residue::Unit(inverse) =
-                    polynomial::classify(&self.entry(pivot, pivot), self.size)
-                {
+                if let Some(inverse) = polynomial::inverse(&self.entry(pivot, pivot), self.size) {
                     break inverse;
                 }
                 // Even an invertible matrix may have no unit in this row, so one is made. The
@@ -162,8 +160,7 @@ impl BlockCirculant {
     /// The product of the distinct prime factors of the modulus that do not divide `entry`.
     fn annihilator(&self, entry: &[u64]) -> Vec<u64> {
         let odd = self.odd_size();
-        let (Residue::Annihilated(mut factor) | Residue::Unit(mut factor)) =
-            polynomial::classify(&polynomial::fold(entry, self.size, odd), odd);
+        let mut factor = polynomial::annihilator(&polynomial::fold(entry, self.size, odd), odd);
         factor.resize(self.words(), 0);
         factor
     }

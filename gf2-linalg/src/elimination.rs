@@ -91,14 +91,12 @@ impl Elimination {
     }
 
     fn apply(&self, matrix: &mut BitMatrix) {
-        if self.pivots.iter().any(Option::is_some) {
-            kernels::add_product(&self.transform, &select_rows(matrix, &self.pivots), matrix);
-        }
+        kernels::add_product(&self.transform, &select_rows(matrix, &self.pivots), matrix);
     }
 }
 
 struct PivotSearch {
-    /// Rows that are not yet pivots, in decreasing order, since they are taken from the end.
+    /// Rows that are not yet pivots, last first, since they are taken from the end.
     candidates: Vec<usize>,
     needs_every_pivot: bool,
     has_stopped: bool,
@@ -122,14 +120,20 @@ impl PivotSearch {
         let mut pivots = Vec::with_capacity(matrix.columns());
         for start in (0..matrix.words_per_row()).step_by(step) {
             let columns = (matrix.columns() - 64 * start).min(64 * step);
+            let words = columns.div_ceil(64);
             let mut panel = BitMatrix::zeros(matrix.rows(), columns);
-            copy_words(&matrix, start, &mut panel, 0, columns.div_ceil(64));
+            copy_words(&matrix, start, &mut panel, 0, words);
             let done = self.eliminate(panel);
             if self.has_stopped {
                 break;
             }
-            done.apply(&mut matrix);
-            copy_words(&done.transform, 0, &mut matrix, start, columns.div_ceil(64));
+            // The panel is about to be overwritten; zeros there let the product skip it.
+            let mut pivot_rows = select_rows(&matrix, &done.pivots);
+            pivot_rows
+                .iter_rows_mut()
+                .for_each(|row| row[start..][..words].fill(0));
+            kernels::add_product(&done.transform, &pivot_rows, &mut matrix);
+            copy_words(&done.transform, 0, &mut matrix, start, words);
             pivots.extend(done.pivots);
         }
         Elimination {

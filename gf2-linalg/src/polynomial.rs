@@ -2,17 +2,21 @@
 
 use crate::bits::add_bits;
 
-/// What Euclid's algorithm tells about a polynomial `a` and the modulus `m = x^size − 1`.
-pub(crate) enum Residue {
-    /// `a` has this inverse.
-    Unit(Vec<u64>),
-    /// `a` is a zero divisor, and this is `m / gcd(a, m)`, reduced modulo `m`.
-    Annihilated(Vec<u64>),
+/// The inverse modulo `x^size − 1`, if there is one.
+pub(crate) fn inverse(polynomial: &[u64], size: usize) -> Option<Vec<u64>> {
+    let [(gcd, factor), _] = euclid(polynomial, size);
+    (degree(&gcd) == Some(0)).then(|| fold(&factor, size + 1, size))
 }
 
-/// Classifies a polynomial of degree below `size`. The result has `size.div_ceil(64)` words.
-pub(crate) fn classify(polynomial: &[u64], size: usize) -> Residue {
-    // Each pair is a remainder and the multiple of `a` that equals it modulo `m`.
+/// The least polynomial whose product with this one is zero modulo `x^size − 1`, itself reduced.
+pub(crate) fn annihilator(polynomial: &[u64], size: usize) -> Vec<u64> {
+    let [_, (_, factor)] = euclid(polynomial, size);
+    fold(&factor, size + 1, size)
+}
+
+/// The last two remainders of Euclid's algorithm on `x^size − 1` and a polynomial of lower degree:
+/// their gcd, then zero. Each comes with the factor that turns the polynomial into it.
+fn euclid(polynomial: &[u64], size: usize) -> [(Vec<u64>, Vec<u64>); 2] {
     let zero = vec![0; size / 64 + 1];
     let mut large = (zero.clone(), zero.clone());
     let mut small = (zero.clone(), zero);
@@ -28,11 +32,7 @@ pub(crate) fn classify(polynomial: &[u64], size: usize) -> Residue {
         }
         std::mem::swap(&mut large, &mut small);
     }
-    if degree(&large.0) == Some(0) {
-        Residue::Unit(fold(&large.1, size + 1, size))
-    } else {
-        Residue::Annihilated(fold(&small.1, size + 1, size))
-    }
+    [large, small]
 }
 
 /// Reduces a polynomial of `len` coefficients modulo `x^size − 1`.

@@ -19,7 +19,7 @@ use std::ops::Range;
 use crate::{BitMatrix, InstructionSet};
 
 pub(crate) use weights::Weights;
-pub(crate) use words::{LANES, Lanes};
+pub(crate) use words::{LANES, Lanes, update_strided};
 
 /// Declares functions that forward to their namesakes in the active instruction set.
 macro_rules! dispatch {
@@ -43,7 +43,7 @@ dispatch! {
     /// The number of set bits.
     fn count_ones(words: &[u64]) -> usize;
 
-    /// `out += left · right`.
+    /// `out += left · right`. Large aligned blocks of zeros in `right` are skipped.
     fn add_product(left: &BitMatrix, right: &BitMatrix, out: &mut BitMatrix);
 
     /// `out += vector · matrix`.

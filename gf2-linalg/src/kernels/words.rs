@@ -54,17 +54,43 @@ pub(super) fn load_padded<T: Copy + Default, const N: usize>(items: &[T], start:
     #[cold]
     #[inline(never)]
     fn pad<T: Copy + Default, const N: usize>(items: &[T], start: usize) -> [T; N] {
-        std::array::from_fn(|index| items.get(start + index).copied().unwrap_or_default())
+        let rest = items.get(start..).unwrap_or_default();
+        let mut padded = [T::default(); N];
+        padded[..rest.len()].copy_from_slice(rest);
+        padded
     }
     let padded;
     // Choosing between addresses, not values, leaves one load that the compiler can vectorise.
-    *match items.get(start..).and_then(<[T]>::first_chunk) {
-        Some(chunk) => chunk,
-        None => {
-            padded = pad(items, start);
-            &padded
-        }
+    *if start < items.len().saturating_sub(N - 1) {
+        // SAFETY: the `N` items from `start` on lie in the slice.
+        unsafe { &*items.as_ptr().add(start).cast::<[T; N]>() }
+    } else {
+        padded = pad(items, start);
+        &padded
     }
+}
+
+/// Calls `update(index, word)` for `count` words that lie `stride` apart. One bounds check for
+/// them all lets the compiler unroll the loop.
+#[inline(always)]
+pub(crate) fn update_strided(
+    words: &mut [u64],
+    stride: usize,
+    count: usize,
+    update: impl Fn(usize, &mut u64),
+) {
+    assert!(count == 0 || (count - 1).saturating_mul(stride) < words.len());
+    for index in 0..count {
+        // SAFETY: the last and largest index has just been checked.
+        update(index, unsafe { words.get_unchecked_mut(index * stride) });
+    }
+}
+
+/// Ends the body of a loop over [`Words`]. Without it the compiler may vectorise across
+/// iterations, not within the words, and spend most of the time shuffling.
+#[inline(always)]
+pub(super) fn end_iteration() {
+    std::hint::black_box(());
 }
 
 /// The bytes of `words`; x86 is little-endian, so column `c` is bit `c % 8` of byte `c / 8`.

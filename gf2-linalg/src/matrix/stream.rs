@@ -82,8 +82,7 @@ fn overwrite(
     mask: u64,
     place: impl Fn(u64) -> u64,
 ) {
-    for (row, &limb) in limbs.iter().enumerate() {
-        let word = &mut words[row * stride];
-        *word ^= (*word ^ place(limb.into())) & place(mask);
-    }
+    kernels::update_strided(words, stride, limbs.len(), |row, word| {
+        *word ^= (*word ^ place(limbs[row].into())) & place(mask);
+    });
 }

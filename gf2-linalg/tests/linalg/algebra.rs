@@ -130,6 +130,19 @@ proptest! {
 }
 
 #[test]
+fn product_with_blocks_of_zeros() {
+    let mut random = Random::seed_from_u64(1);
+    let left = matrix(70, 1100, &mut random);
+    let right = BitMatrix::block_diagonal([
+        &matrix(512, 513, &mut random),
+        &BitMatrix::zeros(587, 1100),
+        &BitMatrix::identity(1),
+    ]);
+    let expected = plain_product(&left, &right);
+    on_every_set(|set| assert_eq!(left.multiply(&right).unwrap(), expected, "{set}"));
+}
+
+#[test]
 fn inverse_of_several_panels() {
     let square = invertible(1600, &mut Random::seed_from_u64(1));
     on_every_set(|set| {

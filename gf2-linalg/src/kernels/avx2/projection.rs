@@ -69,17 +69,16 @@ fn project(tables: &[NibbleTables], bytes: &[u8], stride: usize, out: &mut [u32]
         let mut sums = [_mm256_setzero_si256(); 4];
         for (pair, tables) in tables.chunks(2).enumerate() {
             let mut rows = [_mm256_setzero_si256(); 16];
-            for (row, both) in rows.iter_mut().enumerate().take(out.len()) {
-                let start = (32 * band + row) * stride + 16 * pair;
-                let lower = if row + 16 < out.len() {
-                    start + 16 * stride
-                } else {
-                    start
-                };
-                *both = _mm256_set_m128i(
-                    vector(load_padded(bytes, lower)),
-                    vector(load_padded(bytes, start)),
-                );
+            let first = 32 * band * stride + 16 * pair;
+            // Rows past the last are not wanted; repeating the first spares padding them.
+            let load = |row: usize| {
+                vector(load_padded(
+                    bytes,
+                    first + if row < out.len() { row * stride } else { 0 },
+                ))
+            };
+            for (row, both) in rows.iter_mut().enumerate() {
+                *both = _mm256_set_m128i(load(row + 16), load(row));
             }
             let columns = interleave(interleave(interleave(interleave(rows))));
             for (&column, tables) in columns.iter().zip(tables.as_flattened()) {
@@ -104,8 +103,12 @@ fn project(tables: &[NibbleTables], bytes: &[u8], stride: usize, out: &mut [u32]
         ];
         // SAFETY: both types are 128 bytes of plain integers.
         let limbs = unsafe { transmute::<[__m256i; 4], [u32; 32]>(ordered) };
-        for (out, limb) in out.iter_mut().zip(limbs) {
-            *out ^= limb;
+        match out.first_chunk_mut::<32>() {
+            Some(out) => *out = std::array::from_fn(|row| out[row] ^ limbs[row]),
+            None => out
+                .iter_mut()
+                .zip(&limbs)
+                .for_each(|(out, limb)| *out ^= limb),
         }
     }
 }

@@ -28,10 +28,12 @@ pub(in crate::kernels) fn add_product(left: &BitMatrix, right: &BitMatrix, out: 
                 width,
                 pack_right(right, inner, depth, word, &mut right_tiles)
             );
-            with_width!(
-                width,
-                add_block(words_of(&left_tiles), &right_tiles, word, out)
-            );
+            if words_of(&right_tiles).iter().any(|&tile| tile != 0) {
+                with_width!(
+                    width,
+                    add_block(words_of(&left_tiles), &right_tiles, word, out)
+                );
+            }
         }
     }
 }
@@ -115,9 +117,9 @@ fn add_block<const N: usize>(left: &[u64], right: &[__m512i], word: usize, out: 
                 }
             }
         }
-        let (upper, lower) = out.split_at_mut(out.len().min(8 * stride));
-        add_rows(untile(sums[0]), upper, stride, word);
-        add_rows(untile(sums[1]), lower, stride, word);
+        for (out, sums) in out.chunks_mut(8 * stride).zip(sums) {
+            add_rows(untile(sums), out, stride, word);
+        }
     }
 }
 

@@ -61,16 +61,24 @@ pub(super) fn as_bytes_mut(words: &mut [u64]) -> &mut [u8] {
 #[inline]
 #[target_feature(enable = "avx512bw")]
 pub(super) fn load(bytes: &[u8], start: usize) -> __m512i {
-    // A slice is shorter than `isize::MAX` bytes, so this only keeps the sum from wrapping.
-    let start = start & isize::MAX as usize;
-    if start + 64 <= bytes.len() {
+    if start < bytes.len().saturating_sub(63) {
         // SAFETY: the 64 bytes lie in the slice.
         unsafe { _mm512_loadu_si512(bytes.as_ptr().add(start).cast()) }
-    } else if let Some(rest @ [_, ..]) = bytes.get(start..) {
-        // SAFETY: the mask selects only the bytes of `rest`.
-        unsafe { _mm512_maskz_loadu_epi8(low_mask(rest.len()), rest.as_ptr().cast()) }
     } else {
-        ZERO
+        load_masked(bytes, start)
+    }
+}
+
+/// The same as [`load`], for a place that is likely to be near the end.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+pub(super) fn load_masked(bytes: &[u8], start: usize) -> __m512i {
+    match bytes.get(start..) {
+        // SAFETY: the mask selects only the bytes of `rest`.
+        Some(rest @ [_, ..]) => unsafe {
+            _mm512_maskz_loadu_epi8(low_mask(rest.len()), rest.as_ptr().cast())
+        },
+        _ => ZERO,
     }
 }
 
@@ -78,11 +86,11 @@ pub(super) fn load(bytes: &[u8], start: usize) -> __m512i {
 #[inline]
 #[target_feature(enable = "avx512bw")]
 pub(super) fn store(bytes: &mut [u8], start: usize, vector: __m512i) {
-    let rest = &mut bytes[start..];
-    if rest.len() >= 64 {
+    if start < bytes.len().saturating_sub(63) {
         // SAFETY: the 64 bytes lie in the slice.
-        unsafe { _mm512_storeu_si512(rest.as_mut_ptr().cast(), vector) }
+        unsafe { _mm512_storeu_si512(bytes.as_mut_ptr().add(start).cast(), vector) }
     } else {
+        let rest = &mut bytes[start..];
         // SAFETY: the mask selects only the bytes of `rest`.
         unsafe { _mm512_mask_storeu_epi8(rest.as_mut_ptr().cast(), low_mask(rest.len()), vector) }
     }

@@ -23,13 +23,18 @@ pub(in crate::kernels) fn read_stream(
     let (rows, stride, width) = (matrix.rows(), 8 * matrix.words_per_row(), columns.end);
     let out = as_bytes_mut(matrix.words_mut());
     let wanted = first_bits(width);
-    let mut position = offset;
+    // The shift instruction reads only the low six bits of this.
+    let mut shift = _mm512_set1_epi64(offset as i64);
+    let step = _mm512_set1_epi64(width as i64);
     for row in 0..rows {
-        let start = position / 8;
+        let start = (offset + row * width) / 64 * 8;
         let (low, high) = (mirror(load(bytes, start)), mirror(load(bytes, start + 8)));
-        let bits = _mm512_shrdv_epi64(low, high, _mm512_set1_epi64((position % 8) as i64));
-        store(out, row * stride, _mm512_and_si512(bits, wanted));
-        position += width;
+        store(
+            out,
+            row * stride,
+            _mm512_and_si512(_mm512_shrdv_epi64(low, high, shift), wanted),
+        );
+        shift = _mm512_add_epi64(shift, step);
     }
 }
 

@@ -3,7 +3,7 @@
 
 use std::arch::x86_64::*;
 
-use super::registers::{ZERO, byte_indices, load};
+use super::registers::{ZERO, byte_indices, load_masked};
 
 /// Calls `kernel::<N>` with the least `N` among 1, 2, 4 and 8 that covers `words`, or else with 8.
 macro_rules! with_width {
@@ -18,17 +18,19 @@ macro_rules! with_width {
 }
 pub(super) use with_width;
 
-/// Cuts rows of bytes into tiles, `N` words wide.
+/// Cuts rows of bytes into tiles, `N` words wide. Having one proves that the CPU has `avx512vbmi`.
 pub(super) struct Tiler<'a, const N: usize> {
     bytes: &'a [u8],
     stride: usize,
+    /// Eight rows that start below this offset can be loaded without passing the end.
+    interior: usize,
     /// Sorts the `8 / N` rows in a register so that interleaving the registers completes the tiles.
     order: __m512i,
 }
 
 impl<'a, const N: usize> Tiler<'a, N> {
     #[inline]
-    #[target_feature(enable = "avx512bw")]
+    #[target_feature(enable = "avx512vbmi")]
     pub(super) fn new(bytes: &'a [u8], stride: usize) -> Self {
         let row = byte_indices!(|index| index % (8 / N));
         let byte =
@@ -38,44 +40,52 @@ impl<'a, const N: usize> Tiler<'a, N> {
         Self {
             bytes,
             stride,
+            interior: bytes
+                .len()
+                .saturating_sub(stride.saturating_mul(7))
+                .saturating_sub(63),
             order: _mm512_add_epi8(row_start, byte),
         }
     }
 
     /// The tiles of the eight rows from `row` on, from their word `word` on. Rows past the last
     /// are zero; columns past the end of a row hold what follows it in memory.
-    #[inline]
-    #[target_feature(enable = "avx512vbmi")]
+    #[inline(always)]
     pub(super) fn load(&self, row: usize, word: usize) -> [__m512i; N] {
         let first = row * self.stride + 8 * word;
-        let mut rows = [ZERO; N];
-        match self
-            .bytes
-            .get(first..)
-            .filter(|rest| rest.len() >= 64 && (rest.len() - 64) / 8 >= self.stride)
-        {
-            // SAFETY: `gather` asks for no offset above `7 * stride`, and `rest` has 64 bytes more.
-            Some(rest) => self.gather(&mut rows, |offset| unsafe {
-                _mm512_loadu_si512(rest.as_ptr().add(offset).cast())
-            }),
-            None => self.gather_near_end(&mut rows, first),
+        // SAFETY: `new` needs the features used here. `gather` asks for no offset above
+        // `7 * stride`, and from a start in the interior 64 bytes follow that.
+        unsafe {
+            let mut rows = if first < self.interior {
+                self.gather(|offset| {
+                    self.bytes
+                        .as_ptr()
+                        .add(first + offset)
+                        .cast::<__m512i>()
+                        .read_unaligned()
+                })
+            } else {
+                self.gather_near_end(first)
+            };
+            for row in &mut rows {
+                *row = _mm512_permutexvar_epi8(self.order, *row);
+            }
+            interleave(rows, 8 / N)
         }
-        for row in &mut rows {
-            *row = _mm512_permutexvar_epi8(self.order, *row);
-        }
-        interleave(rows, 8 / N)
     }
 
     #[inline]
     #[target_feature(enable = "avx512bw")]
-    fn gather_near_end(&self, rows: &mut [__m512i; N], first: usize) {
-        self.gather(rows, |offset| load(self.bytes, first + offset));
+    fn gather_near_end(&self, first: usize) -> [__m512i; N] {
+        let rest = self.bytes.get(first..).unwrap_or_default();
+        self.gather(|offset| load_masked(rest, offset))
     }
 
     /// Puts `8 / N` rows in each register, at most `8 * N` bytes apart.
     #[inline]
     #[target_feature(enable = "avx512bw")]
-    fn gather(&self, rows: &mut [__m512i; N], load: impl Fn(usize) -> __m512i) {
+    fn gather(&self, load: impl Fn(usize) -> __m512i) -> [__m512i; N] {
+        let mut rows = [ZERO; N];
         for (index, rows) in rows.iter_mut().enumerate() {
             let offset = index * (8 / N) * self.stride;
             *rows = load(offset);
@@ -86,6 +96,7 @@ impl<'a, const N: usize> Tiler<'a, N> {
                 }
             }
         }
+        rows
     }
 }
 
@@ -121,9 +132,16 @@ pub(super) fn untile<const N: usize>(mut tiles: [__m512i; N]) -> [__m512i; N] {
     for tiles in &mut tiles {
         *tiles = _mm512_permutexvar_epi8(byte_indices!(|index| index % 8 * 8 + index / 8), *tiles);
     }
+    zip_words(tiles)
+}
+
+/// Word `i` of register `j` becomes word `N * i + j` of the result.
+#[inline]
+#[target_feature(enable = "avx512f")]
+pub(super) fn zip_words<const N: usize>(vectors: [__m512i; N]) -> [__m512i; N] {
     let low = _mm512_setr_epi64(0, 8, 1, 9, 2, 10, 3, 11);
     let high = _mm512_setr_epi64(4, 12, 5, 13, 6, 14, 7, 15);
-    shuffle_rounds(tiles, |a, b| {
+    shuffle_rounds(vectors, |a, b| {
         [
             _mm512_permutex2var_epi64(a, low, b),
             _mm512_permutex2var_epi64(a, high, b),

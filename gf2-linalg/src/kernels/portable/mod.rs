@@ -5,7 +5,7 @@ mod projection;
 mod stream;
 mod transpose;
 
-use super::words::Words;
+use super::words::{Words, end_iteration};
 use super::{Lanes, cyclic};
 use crate::bits::ones;
 
@@ -14,8 +14,6 @@ pub(super) use product::{add_product, add_vector_product};
 pub(super) use projection::transposed_weights;
 pub(super) use projection::{ByteTables, prepare, project_bytes, project_columns, project_rows};
 pub(super) use stream::{read_stream, write_stream};
-#[cfg(target_arch = "x86_64")]
-pub(super) use transpose::store_square;
 pub(super) use transpose::transpose;
 
 const CHUNK_WORDS: usize = 4;
@@ -67,6 +65,7 @@ where
         let (known, next) = table.split_at_mut(1 << bit);
         for (next, known) in next.iter_mut().zip(known) {
             *next = *known ^ term;
+            end_iteration();
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Products by the method of the Four Russians.
 
-use super::{CHUNK_WORDS, Chunk, fill_sums};
+use super::fill_sums;
 use crate::BitMatrix;
 use crate::bits::{add_words, low_mask, ones};
 use crate::kernels::words::Words;
@@ -8,27 +8,49 @@ use crate::kernels::words::Words;
 /// With fewer rows than this, tables cost more than they save.
 const MIN_ROWS_FOR_TABLES: usize = 64;
 
+#[repr(align(64))]
+struct CacheAligned<T>(T);
+
 #[inline(always)]
 pub(in crate::kernels) fn add_product(left: &BitMatrix, right: &BitMatrix, out: &mut BitMatrix) {
-    let rows = left.rows();
-    if rows < MIN_ROWS_FOR_TABLES {
+    if left.rows() < MIN_ROWS_FOR_TABLES {
         for (row, out) in left.iter_rows().zip(out.iter_rows_mut()) {
             add_vector_product(right, row, out);
         }
-        return;
+    } else if right.words_per_row() <= 4 {
+        add_by_tables::<4>(left, right, out);
+    } else {
+        add_by_tables::<8>(left, right, out);
     }
-    // Each pass takes 32 columns of `left`, whose four tables fit the first-level cache.
-    let mut selectors = vec![0_u32; 2 * left.words_per_row() * rows];
+}
+
+/// Works on strips of `N` words of `right` and `out`.
+#[inline(always)]
+fn add_by_tables<const N: usize>(left: &BitMatrix, right: &BitMatrix, out: &mut BitMatrix) {
+    let rows = left.rows();
+    // Each pass takes 32 columns of `left` through four tables.
+    let mut selectors = vec![[0_u8; 4]; 2 * left.words_per_row() * rows];
     for word in 0..left.words_per_row() {
         let (low, high) = selectors[2 * word * rows..].split_at_mut(rows);
         for ((row, low), high) in left.iter_rows().zip(low).zip(high) {
-            (*low, *high) = (row[word] as u32, (row[word] >> 32) as u32);
+            (*low, *high) = (
+                (row[word] as u32).to_le_bytes(),
+                ((row[word] >> 32) as u32).to_le_bytes(),
+            );
         }
     }
-    let mut tables = [[Chunk::ZERO; 256]; 4];
-    let mut sums = vec![Chunk::ZERO; rows];
+    let tables = &mut CacheAligned([[Words::<N>::ZERO; 256]; 4]).0;
+    let mut sums = vec![Words::<N>::ZERO; rows];
     let stride = right.words_per_row();
-    for start in (0..stride).step_by(CHUNK_WORDS) {
+    for start in (0..stride).step_by(N) {
+        let strip = start..stride.min(start + N);
+        if right
+            .iter_rows()
+            .flat_map(|row| &row[strip.clone()])
+            .all(|&word| word == 0)
+        {
+            continue;
+        }
         for (pass, selectors) in selectors
             .chunks(rows)
             .take(right.rows().div_ceil(32))
@@ -37,17 +59,17 @@ pub(in crate::kernels) fn add_product(left: &BitMatrix, right: &BitMatrix, out: 
             for (byte, table) in tables.iter_mut().enumerate() {
                 let first = 32 * pass + 8 * byte;
                 fill_sums(table, |bit| {
-                    Chunk::load(right.words(), (first + bit) * stride + start)
+                    Words::<N>::load(right.words(), (first + bit) * stride + start)
                 });
             }
             for (sum, selector) in sums.iter_mut().zip(selectors) {
-                let entry = |byte: usize| tables[byte][(selector >> (8 * byte) & 0xff) as usize];
+                let entry = |byte: usize| tables[byte][usize::from(selector[byte])];
                 *sum ^= entry(0) ^ entry(1) ^ entry(2) ^ entry(3);
             }
         }
         for (row, sum) in out.iter_rows_mut().zip(&mut sums) {
             add_words(&mut row[start..], &sum.0);
-            *sum = Chunk::ZERO;
+            *sum = Words::<N>::ZERO;
         }
     }
 }

@@ -16,9 +16,10 @@ pub(in crate::kernels) fn read_stream(
     let words = columns.start / 64..columns.end.div_ceil(64);
     let skipped = columns.start % 64;
     let last_mask = !0 << (64 * words.end - columns.end);
-    let read = |position: usize| {
-        let [first @ .., next]: [u8; 9] = load_padded(bytes, position / 8);
-        u64::from_be_bytes(first) << (position % 8) | u64::from(next) >> (8 - position % 8)
+    let read = |byte: usize, bit: usize| {
+        let word = |start| u64::from_be_bytes(load_padded(bytes, start));
+        // The two terms agree where they overlap.
+        word(byte) << bit | word(byte + 1) >> (8 - bit)
     };
     if words.len() < matrix.words_per_row() {
         matrix.clear();
@@ -26,9 +27,10 @@ pub(in crate::kernels) fn read_stream(
     for (index, row) in matrix.iter_rows_mut().enumerate() {
         let position = offset + index * columns.len();
         let row = &mut row[words.clone()];
-        row[0] = read(position) >> skipped;
-        for (index, word) in row.iter_mut().enumerate().skip(1) {
-            *word = read(position + 64 * index - skipped);
+        row[0] = read(position / 8, position % 8) >> skipped;
+        let rest = position + 64 - skipped;
+        for (index, word) in row[1..].iter_mut().enumerate() {
+            *word = read(rest / 8 + 8 * index, rest % 8);
         }
         row[row.len() - 1] &= last_mask;
     }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{CHUNK_WORDS, Chunk};
 use crate::BitMatrix;
+use crate::kernels::words::{end_iteration, update_strided};
 
 #[inline(always)]
 pub(in crate::kernels) fn transpose(
@@ -44,7 +45,7 @@ pub(in crate::kernels) fn transpose(
 /// Writes to word `band` of the rows of `out` those of the 64 columns from `first` on that lie in
 /// `columns`.
 #[inline(always)]
-pub(in crate::kernels) fn store_square(
+fn store_square(
     square: impl Fn(usize) -> u64,
     first: usize,
     columns: &Range<usize>,
@@ -54,9 +55,10 @@ pub(in crate::kernels) fn store_square(
     let stride = out.words_per_row();
     let start = columns.start.max(first);
     let target = &mut out.words_mut()[(start - columns.start) * stride + band..];
-    for (row, column) in (start - first..(columns.end - first).min(64)).enumerate() {
-        target[row * stride] = square(column);
-    }
+    let wanted = start - first..(columns.end - first).min(64);
+    update_strided(target, stride, wanted.len(), |row, word| {
+        *word = square(wanted.start + row)
+    });
 }
 
 /// Transposes the square in each lane.
@@ -80,6 +82,7 @@ fn swap_corners<const HALF: usize>(rows: &mut [Chunk; 64]) {
             let change = (top.map(|word| word >> HALF) ^ *bottom).map(|word| word & left_halves);
             *top ^= change.map(|word| word << HALF);
             *bottom ^= change;
+            end_iteration();
         }
     }
 }
