@@ -7,8 +7,9 @@ use gf2_linalg::BitMatrix;
 
 use crate::decoder::{BlockDecoder, DecodedBlock, Window};
 use crate::family::BlockShape;
+use crate::kernels::Kernels;
 use crate::stream::PeriodEncoder;
-use crate::{Algorithm, Bit, Code, DecoderOptions, Error, kernels};
+use crate::{Algorithm, Bit, Code, DecoderOptions, Error};
 
 /// Feeds the decoder with the errors of a channel, and reports the errors that it leaves.
 ///
@@ -159,6 +160,7 @@ impl Simulator {
         mut observe: impl FnMut(Residual<'_>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         self.window.restart(0, 0);
+        let kernels = self.window.kernels();
         let total_blocks = self.code.framing().total_blocks(payload_blocks);
         let (mut sent, mut decoded) = (0, 0);
         while decoded < payload_blocks {
@@ -177,7 +179,7 @@ impl Simulator {
             };
             if ready {
                 let released = self.window.release();
-                let errors = if kernels::is_zero(released.flips) {
+                let errors = if kernels.is_zero(released.flips) {
                     &mut []
                 } else {
                     released.flips
@@ -215,6 +217,7 @@ impl Simulator {
             empty => empty.insert(BlockDecoder::new(self.code.forward_tables(), self.options)?),
         };
         decoder.restart();
+        let kernels = self.window.kernels();
         let mut encoder = PeriodEncoder::new(&self.code);
         let (mut in_flight, mut bytes) = (VecDeque::<BitMatrix>::new(), Vec::new());
         let total_blocks = self.code.framing().total_blocks(payload_blocks);
@@ -268,7 +271,7 @@ impl Simulator {
                     .iter_mut()
                     .zip(bits.words())
                     .for_each(|(sent, decoded)| *sent ^= decoded);
-                let errors = if kernels::is_zero(errors.words()) {
+                let errors = if kernels.is_zero(errors.words()) {
                     &[]
                 } else {
                     errors.words()
@@ -303,7 +306,17 @@ fn draw_errors(
     };
     errors.clear();
     channel(&block, errors);
-    let (position, bits) = (kernels::greatest(errors), block.bits());
+    let (position, bits) = (
+        Kernels::active().run(
+            #[inline(always)]
+            || {
+                errors
+                    .iter()
+                    .fold(0, |greatest, &position| position.max(greatest))
+            },
+        ),
+        block.bits(),
+    );
     if errors.is_empty() || position < bits {
         Ok(())
     } else {

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use bch_codes::ErrorLocation;
+
 use super::batch::Batch;
-use super::links::Link;
 use super::state::{State, Time};
 use super::tables::Tables;
 
@@ -27,25 +28,30 @@ struct Record {
     doubt: u8,
 }
 
+#[derive(Debug, Clone, Copy)]
+struct Conflict {
+    anchor: usize,
+    claim: i32,
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct Anchors {
     /// By ring index.
     records: Vec<Record>,
-    /// `radius` first links for each record.
-    flips: Vec<Link>,
+    /// `radius` positions for each record.
+    positions: Vec<u16>,
     radius: usize,
     /// The corrections of the current batch that conflict with an anchor.
     contested: Vec<(Range<usize>, Range<usize>)>,
-    /// Their conflicts: the anchor's stage, its ring index and the strength of its claim.
-    conflicts: Vec<(Time, usize, i32)>,
-    overruled: Vec<(Time, usize)>,
+    conflicts: Vec<Conflict>,
+    overruled: Vec<usize>,
 }
 
 impl Anchors {
     pub(super) fn new(tables: &Tables, state: &State) -> Self {
         Self {
             records: vec![Record::default(); state.ring_words()],
-            flips: vec![Link::default(); state.ring_words() * tables.radius],
+            positions: vec![0; state.ring_words() * tables.radius],
             radius: tables.radius,
             contested: Vec::with_capacity(tables.strides.stage),
             conflicts: Vec::with_capacity(2 * tables.strides.stage * tables.radius),
@@ -55,7 +61,7 @@ impl Anchors {
 
     pub(super) fn copy_from(&mut self, other: &Self) {
         self.records.copy_from_slice(&other.records);
-        self.flips.copy_from_slice(&other.flips);
+        self.positions.copy_from_slice(&other.positions);
     }
 
     pub(super) fn open_stage(&mut self, tables: &Tables, state: &State, time: Time) {
@@ -80,7 +86,7 @@ impl Anchors {
         let credit = |flips: usize| base + knob(0) * (phase.radius as i32 - flips as i32);
         self.contested.clear();
         self.conflicts.clear();
-        let mut start = 0;
+        let (mut start, mut shared) = (0, 0);
         while start < batch.found.len() {
             let word = batch.found[start].label();
             let count = batch.found[start..]
@@ -91,25 +97,26 @@ impl Anchors {
             start += count;
             let first_conflict = self.conflicts.len();
             for index in flips.clone() {
-                let link = batch.links[index];
-                self.note_conflict(state, time, link);
-                if link.has_more() {
-                    for layer in &phase.stage.sparse {
-                        self.note_conflict(
-                            state,
-                            time,
-                            layer.get(batch.found[index].position().into(), word.into()),
-                        );
-                    }
+                self.note_conflict(tables, state, &batch.effects, index);
+            }
+            while batch
+                .effects
+                .shared()
+                .get(shared)
+                .is_some_and(|flip| flip.label() == word)
+            {
+                for further in &batch.further[..phase.stage.sparse.len()] {
+                    self.note_conflict(tables, state, further, shared);
                 }
+                shared += 1;
             }
             match &self.conflicts[first_conflict..] {
                 [] if credit(count) > 0 || phase.radius == 1 || state.slot(time).tail => {
-                    self.accept(state, batch, time, flips, credit(count))
+                    self.accept(state.first_word(time), &batch.found[flips], credit(count))
                 }
                 conflicts => {
-                    if let [(_, anchor, _)] = conflicts {
-                        let doubt = &mut self.records[*anchor].doubt;
+                    if let [conflict] = conflicts {
+                        let doubt = &mut self.records[conflict.anchor].doubt;
                         *doubt =
                             doubt.saturating_add((credit(count) + knob(7)).clamp(0, 255) as u8);
                     }
@@ -129,93 +136,100 @@ impl Anchors {
             };
             let cost: i32 = conflicts
                 .iter()
-                .map(|&(_, anchor, claim)| {
-                    (claim - (i32::from(self.records[anchor].doubt) - own)).max(0)
+                .map(|conflict| {
+                    (conflict.claim - (i32::from(self.records[conflict.anchor].doubt) - own)).max(0)
                 })
                 .sum();
             if credit > cost {
                 self.overruled
-                    .extend(conflicts.iter().map(|&(stage, anchor, _)| (stage, anchor)));
-                self.accept(state, batch, time, flips, credit - cost);
+                    .extend(conflicts.iter().map(|conflict| conflict.anchor));
+                self.accept(state.first_word(time), &batch.found[flips], credit - cost);
             } else {
                 let word = batch.found[flips.start].label();
-                batch.reject(word, true);
+                batch.rejected.add_if(true, word);
                 state.retry(state.first_word(time) + usize::from(word));
                 state.slot_mut(time).dirty = true;
             }
         }
-        for &(_, anchor, _) in &self.conflicts {
-            self.records[anchor].doubt = 0;
+        for conflict in &self.conflicts {
+            self.records[conflict.anchor].doubt = 0;
         }
     }
 
     #[inline(always)]
-    fn note_conflict(&mut self, state: &State, time: Time, link: Link) {
-        if !is_anchor(state, time, link) {
+    fn note_conflict(
+        &mut self,
+        tables: &Tables,
+        state: &State,
+        effects: &crate::kernels::Effects,
+        index: usize,
+    ) {
+        let (anchor, check) = (effects.words()[index] as usize, effects.checks()[index]);
+        if !is_anchor(state, anchor, check) {
             return;
         }
-        let (stage, anchor) = (
-            state.linked_stage(time, link),
-            state.linked_word(time, link),
-        );
+        let stage = state.stage_of(anchor);
+        let (phase, frame) = (state.phase(tables, stage), state.frame(stage));
         let record = self.records[anchor];
         let mut claim = if record.flips == 0 {
             knob(4)
         } else {
             i32::from(record.trust) + knob(8)
         };
-        for &flip in &self.flips[anchor * self.radius..][..record.flips.into()] {
-            if state.linked_bit(stage, flip) == state.linked_bit(time, link) {
+        for &position in &self.positions[anchor * self.radius..][..record.flips.into()] {
+            let place = phase
+                .stage
+                .dense
+                .get(position.into(), (anchor - state.first_word(stage)) as u32)
+                .high();
+            if phase.first_check + usize::from(position) == check as usize {
                 claim -= knob(5);
-            } else if is_anchor(state, stage, flip) {
+            } else if is_anchor(state, frame.word(place) as usize, frame.check(place)) {
                 claim += knob(6);
             }
         }
-        self.conflicts.push((stage, anchor, claim.min(knob(4))));
+        self.conflicts.push(Conflict {
+            anchor,
+            claim: claim.min(knob(4)),
+        });
     }
 
-    fn accept(
-        &mut self,
-        state: &State,
-        batch: &Batch,
-        time: Time,
-        flips: Range<usize>,
-        trust: i32,
-    ) {
-        let word = state.first_word(time) + usize::from(batch.found[flips.start].label());
+    fn accept(&mut self, first_word: usize, flips: &[ErrorLocation], trust: i32) {
+        let word = first_word + usize::from(flips[0].label());
         (self.records[word].flips, self.records[word].trust) =
             (flips.len() as u8, trust.min(127) as i8);
-        for (kept, &link) in self.flips[word * self.radius..]
-            .iter_mut()
-            .zip(&batch.links[flips])
-        {
-            *kept = link;
+        for (position, flip) in self.positions[word * self.radius..].iter_mut().zip(flips) {
+            *position = flip.position();
         }
     }
 
-    pub(super) fn undo_overruled(
-        &mut self,
-        tables: &Tables,
-        state: &mut State,
-        oldest: Time,
-        held: usize,
-    ) {
-        for (stage, anchor) in self.overruled.drain(..) {
+    pub(super) fn undo_overruled(&mut self, tables: &Tables, state: &mut State, oldest: Time) {
+        for anchor in self.overruled.drain(..) {
             let count = std::mem::take(&mut self.records[anchor].flips);
-            for &flip in &self.flips[anchor * self.radius..][..count.into()] {
-                let (block, offset) = state.linked_block(stage, flip);
-                if !is_anchor(state, stage, flip) && block.wrapping_sub(oldest) < held {
-                    state.flip_bit(tables, block, offset);
+            let age = state
+                .stage_of(anchor.wrapping_sub(state.first_word(oldest)) & (state.ring_words() - 1));
+            if age < tables.geometry.memory {
+                continue;
+            }
+            let stage = oldest.wrapping_add(age);
+            let (word, frame) = (anchor - state.first_word(stage), state.frame(stage));
+            for &position in &self.positions[anchor * self.radius..][..count.into()] {
+                let place = state
+                    .phase(tables, stage)
+                    .stage
+                    .dense
+                    .get(position.into(), word as u32)
+                    .high();
+                if !is_anchor(state, frame.word(place) as usize, frame.check(place)) {
+                    state.flip(tables, stage, word, position.into());
                 }
             }
         }
     }
 }
 
-/// Whether a link leads to a word that has all its bits and is a codeword.
+/// Whether a place is in a word that has all its bits and is a codeword.
 #[inline(always)]
-fn is_anchor(state: &State, time: Time, link: Link) -> bool {
-    state.is_codeword(state.linked_word(time, link))
-        & state.slot(state.linked_stage(time, link)).complete
-        & (link.check() != 0)
+fn is_anchor(state: &State, word: usize, check: u32) -> bool {
+    state.is_codeword(word) & state.slot(state.stage_of(word)).complete & (check != 0)
 }

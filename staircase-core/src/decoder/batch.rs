@@ -1,41 +1,53 @@
-//! The passes of one visit to a stage.
+//! The passes of one visit to a stage, and the injection of a block's errors.
 
 use bch_codes::ErrorLocation;
 
-use super::links::{Layer, Link, Links};
 use super::state::{State, Time};
 use super::tables::{Phase, Tables};
-use crate::kernels::{self, Collected};
+use crate::kernels::{Collected, Effects, Kernels, LANES, SyndromeRing};
 
 /// The corrections that the words of one stage propose. All vectors are reused from visit to visit.
 #[derive(Debug, Clone)]
 pub(super) struct Batch {
+    pub kernels: Kernels,
     labels: Vec<u16>,
     syndromes: Vec<u32>,
     /// The flips as (word, position), those of one word adjacent.
     pub found: Vec<ErrorLocation>,
-    /// The first link of each flip.
-    pub links: Vec<Link>,
-    /// The indices of the flips that have more links.
-    shared: Vec<u32>,
-    /// Those links, one sparse layer after the other.
-    further: Vec<Link>,
-    rejected: Vec<bool>,
-    any_rejected: bool,
+    /// Their bits and first other places.
+    pub effects: Effects,
+    /// For each sparse layer, the effects of the flips that have further places.
+    pub further: Vec<Effects>,
+    pub rejected: Rejected,
     /// The bits named so far, while looking for those named twice; otherwise all zero.
     named: Vec<u64>,
+    repeated: Vec<ErrorLocation>,
+}
+
+/// The words whose whole correction is to be dropped.
+#[derive(Debug, Clone)]
+pub(super) struct Rejected {
+    words: Vec<bool>,
+    any: bool,
+}
+
+impl Rejected {
+    #[inline(always)]
+    pub(super) fn add_if(&mut self, rejected: bool, word: u16) {
+        self.words[usize::from(word)] |= rejected;
+        self.any |= rejected;
+    }
 }
 
 impl Batch {
     pub(super) fn new(tables: &Tables) -> Self {
-        let room = tables.strides.stage + kernels::LANES;
+        let room = tables.strides.stage + LANES;
         let most_flips = room * tables.radius + 64;
-        let most_layers = tables
+        let layers = tables
             .phases
             .iter()
-            .map(|phase| phase.stage.sparse.len())
-            .max()
-            .unwrap_or(0);
+            .map(|phase| phase.stage.sparse.len().max(phase.block.sparse.len()))
+            .max();
         let shares_bits = tables.phases.iter().any(|phase| phase.shares_bits);
         let named_bits = if shares_bits {
             (tables.geometry.memory + 1) * tables.strides.block
@@ -43,118 +55,105 @@ impl Batch {
             64
         };
         Self {
+            kernels: Kernels::active(),
             labels: vec![0; room],
-            syndromes: vec![0; room * tables.checks.len()],
+            syndromes: vec![0; room * tables.limbs],
             found: Vec::with_capacity(most_flips),
-            links: Vec::with_capacity(most_flips),
-            shared: Vec::with_capacity(most_flips),
-            further: Vec::with_capacity(most_flips * most_layers),
-            rejected: vec![false; room],
-            any_rejected: false,
+            effects: Effects::new(most_flips),
+            further: vec![Effects::new(most_flips); layers.unwrap_or(0)],
+            rejected: Rejected {
+                words: vec![false; room],
+                any: false,
+            },
             named: vec![0; named_bits.next_power_of_two() / 64],
+            repeated: vec![ErrorLocation::default(); if shares_bits { most_flips } else { 0 }],
         }
     }
 
     /// Decodes the words whose syndrome changed, and says whether any proposes a correction.
     #[inline(always)]
-    pub(super) fn propose(&mut self, tables: &Tables, state: &mut State, time: Time) -> bool {
-        let (phase, first) = (state.phase(tables, time), state.first_word(time));
+    pub(super) fn propose(&mut self, phase: &Phase, state: &mut State, time: Time) -> bool {
+        let (first, limb_stride) = (state.first_word(time), state.ring_words());
         let syndromes = &mut self.syndromes[..phase.limbs * self.labels.len()];
-        let ring = kernels::SyndromeRing {
-            limb_stride: state.ring_words(),
+        let ring = SyndromeRing {
             settled: &mut state.settled[first..],
             pending: &mut state.pending[first..],
+            limb_stride,
         };
-        let changed = kernels::collect_changed(
-            ring,
-            phase.words,
-            Collected {
-                limbs: phase.limbs,
-                labels: &mut self.labels,
-                syndromes,
-            },
-        );
+        let collected = Collected {
+            limbs: phase.limbs,
+            labels: &mut self.labels,
+            syndromes,
+        };
+        let changed = self.kernels.collect_changed(ring, phase.words, collected);
         if changed == 0 {
             return false;
         }
-        let component = tables.geometry.stages[state.slot(time).phase].component();
-        component.locate_batch(
+        phase.component.locate_batch(
             &self.labels[..changed],
             syndromes,
             phase.limbs,
             &mut self.found,
         );
-        self.look_up(&phase.stage);
-        !self.found.is_empty()
+        if self.found.is_empty() {
+            return false;
+        }
+        self.look_up(phase, state, time);
+        true
     }
 
     #[inline(always)]
-    fn look_up(&mut self, links: &Links<1>) {
-        look_up(&links.dense[0], &self.found, &mut self.links);
-        self.look_up_sparse(&links.sparse);
-    }
-
-    #[inline(always)]
-    fn look_up_sparse(&mut self, layers: &[Layer]) {
-        self.further.clear();
-        if layers.is_empty() {
-            return self.shared.clear();
+    fn look_up(&mut self, phase: &Phase, state: &State, time: Time) {
+        let frame = state.frame(time);
+        self.kernels
+            .look_up(&phase.stage.dense, &self.found, frame, &mut self.effects);
+        for (layer, further) in phase.stage.sparse.iter().zip(&mut self.further) {
+            self.kernels
+                .look_up(layer, self.effects.shared(), frame, further);
         }
-        self.shared.resize(self.links.len(), 0);
-        let mut count = 0;
-        for (index, link) in (0..).zip(&self.links) {
-            self.shared[count] = index;
-            count += usize::from(link.has_more());
-        }
-        self.shared.truncate(count);
-        for layer in layers {
-            let flips = self.shared.iter().map(|&index| self.found[index as usize]);
-            self.further
-                .extend(flips.map(|flip| layer.get(flip.position().into(), flip.label().into())));
-        }
-    }
-
-    /// Drops the whole correction of a word, at the next [`drop_rejected`](Self::drop_rejected).
-    #[inline(always)]
-    pub(super) fn reject(&mut self, word: u16, rejected: bool) {
-        self.rejected[usize::from(word)] |= rejected;
-        self.any_rejected |= rejected;
     }
 
     /// Rejects corrections that cannot be right: those that name a known zero, or only one of two
     /// positions that hold the same bit.
     #[inline(always)]
-    pub(super) fn reject_impossible(&mut self, tables: &Tables, state: &State, time: Time) {
-        let phase = state.phase(tables, time);
-        let at_edge = (0..=tables.geometry.memory)
-            .any(|back| state.slot(time.wrapping_sub(back)).first_sent_column > 0);
+    pub(super) fn reject_impossible(
+        &mut self,
+        tables: &Tables,
+        phase: &Phase,
+        state: &State,
+        time: Time,
+    ) {
+        let at_edge = state.slot(time).at_edge;
         if at_edge || !phase.has_zeros.is_empty() {
-            for index in 0..self.found.len() {
-                let (word, position) = (self.found[index].label(), self.found[index].position());
-                if at_edge || phase.has_zeros[usize::from(word)] {
-                    self.reject(
-                        word,
-                        state.is_known_zero(tables, time, word.into(), position.into()),
-                    );
-                }
+            for flip in self
+                .found
+                .iter()
+                .filter(|flip| at_edge || phase.has_zeros[usize::from(flip.label())])
+            {
+                let zero =
+                    state.is_known_zero(tables, time, flip.label().into(), flip.position().into());
+                self.rejected.add_if(zero, flip.label());
             }
         }
-        if phase.shares_bits && !self.shared.is_empty() {
-            let own_stage = tables.geometry.memory * tables.strides.stage;
-            for links in self.further.chunks(self.shared.len()) {
-                for (link, &index) in links.iter().zip(&self.shared) {
-                    let word = self.found[index as usize].label();
-                    if link.word() == own_stage + usize::from(word) && link.check() != 0 {
-                        let twin =
-                            ErrorLocation::new(word, (link.check() - phase.first_check) as u16);
-                        let near = (index as usize).saturating_sub(phase.radius);
-                        let unpaired = !self.found[near..]
-                            .iter()
-                            .take(2 * phase.radius)
-                            .any(|&flip| flip == twin);
-                        self.rejected[usize::from(word)] |= unpaired;
-                        self.any_rejected |= unpaired;
-                    }
+        if !phase.shares_bits {
+            return;
+        }
+        let first_word = state.first_word(time) as u32;
+        for further in &self.further[..phase.stage.sparse.len()] {
+            for ((flip, &word), &check) in self
+                .effects
+                .shared()
+                .iter()
+                .zip(further.words())
+                .zip(further.checks())
+            {
+                if word == first_word + u32::from(flip.label()) && check != 0 {
+                    let twin = ErrorLocation::new(
+                        flip.label(),
+                        (check as usize - phase.first_check) as u16,
+                    );
+                    self.rejected
+                        .add_if(!self.effects.shared().contains(&twin), flip.label());
                 }
             }
         }
@@ -162,79 +161,77 @@ impl Batch {
 
     /// The genie's screen: rejects corrections that would flip a correct bit.
     #[inline(always)]
-    pub(super) fn reject_wrong(&mut self, state: &State, time: Time) {
-        for index in 0..self.found.len() {
-            self.reject(
-                self.found[index].label(),
-                !state.is_flipped(state.linked_bit(time, self.links[index])),
-            );
+    pub(super) fn reject_wrong(&mut self, state: &State) {
+        for (flip, &bit) in self.found.iter().zip(self.effects.bits()) {
+            self.rejected.add_if(!state.is_flipped(bit), flip.label());
         }
     }
 
     #[inline(always)]
-    pub(super) fn drop_rejected(&mut self, phase: &Phase) {
-        if !std::mem::take(&mut self.any_rejected) {
+    pub(super) fn drop_rejected(&mut self, phase: &Phase, state: &State, time: Time) {
+        if !std::mem::take(&mut self.rejected.any) {
             return;
         }
-        let mut kept = 0;
-        for index in 0..self.found.len() {
-            let flip = self.found[index];
-            (self.found[kept], self.links[kept]) = (flip, self.links[index]);
-            kept += usize::from(!self.rejected[usize::from(flip.label())]);
+        let (found, mut kept) = (&mut self.found[..], 0);
+        for index in 0..found.len() {
+            found[kept] = found[index];
+            kept += usize::from(!self.rejected.words[usize::from(found[index].label())]);
         }
         self.found.truncate(kept);
-        self.links.truncate(kept);
-        self.rejected.fill(false);
-        self.look_up_sparse(&phase.stage.sparse);
+        self.rejected.words.fill(false);
+        self.look_up(phase, state, time);
     }
 
     /// Makes the corrected words codewords and passes their flips on to the other words.
     #[inline(always)]
-    pub(super) fn apply(&mut self, tables: &Tables, state: &mut State, time: Time) {
-        let phase = state.phase(tables, time);
-        for first in (state.first_word(time)..)
-            .step_by(state.ring_words())
-            .take(phase.limbs)
-        {
+    pub(super) fn apply(&mut self, tables: &Tables, phase: &Phase, state: &mut State, time: Time) {
+        let (first, found) = (
+            state.first_word(time),
+            &self.found[..self.effects.bits().len()],
+        );
+        let (targets, settled) = state.targets(tables);
+        let settled = &mut settled[first..];
+        self.effects.apply::<true, 1>(targets, |index| {
+            settled[usize::from(found[index].label())] = 0
+        });
+        for first in state.limbs_of(first).skip(1) {
             let settled = &mut state.settled[first..];
-            for flip in &self.found {
-                settled[usize::from(flip.label())] = 0;
-            }
+            found
+                .iter()
+                .for_each(|flip| settled[usize::from(flip.label())] = 0);
         }
-        state.toggle_bits(time, &self.links);
-        state.add_checks(tables, time, &self.links);
-        if !self.further.is_empty() {
-            state.add_checks(tables, time, &self.further);
-            if phase.shares_bits {
-                self.restore_repeated(tables, state, time);
-            }
+        if self.effects.shared().is_empty() {
+            return;
+        }
+        for further in &self.further[..phase.stage.sparse.len()] {
+            further.apply::<false, 1>(state.targets(tables).0, |_| {});
+        }
+        if phase.shares_bits {
+            self.restore_repeated(tables, state, time);
+            state.slot_mut(time).dirty = true;
         }
     }
 
-    /// A bit that two words of the batch named has been flipped twice; flips it a third time.
+    /// A bit that the batch named twice has been flipped twice; flips it a third time.
     #[inline(always)]
     fn restore_repeated(&mut self, tables: &Tables, state: &mut State, time: Time) {
-        let mask = self.named.len() - 1;
-        self.further.clear();
-        for &index in &self.shared {
-            let link = self.links[index as usize];
-            let (named, bit) = (
-                &mut self.named[(link.bit() / 64) & mask],
-                1 << (link.bit() % 64),
-            );
-            if *named & bit != 0 {
-                let (block, offset) = state.linked_block(time, link);
-                state.flip_bit(tables, block, offset);
-            }
-            *named |= bit;
+        let (bits, mask) = (self.further[0].bits(), self.named.len() - 1);
+        let (named, mut count) = (&mut self.named[..=mask], 0);
+        for (&flip, &bit) in self.effects.shared().iter().zip(bits) {
+            let named = &mut named[(bit as usize / 64) & mask];
+            self.repeated[count] = flip;
+            count += (*named >> (bit % 64) & 1) as usize;
+            *named |= 1 << (bit % 64);
         }
-        for &index in &self.shared {
-            self.named[(self.links[index as usize].bit() / 64) & mask] = 0;
+        bits.iter()
+            .for_each(|&bit| named[(bit as usize / 64) & mask] = 0);
+        for flip in &self.repeated[..count] {
+            state.flip(tables, time, flip.label().into(), flip.position().into());
         }
     }
 
-    /// Flips the bits of a block at these positions, which count row by row through the columns
-    /// from `first_column` on. Without `with_syndromes`, only the map changes.
+    /// Flips the bits of a block at these positions among its sent bits. Without `with_syndromes`,
+    /// only the map changes.
     #[inline(always)]
     pub(super) fn inject(
         &mut self,
@@ -244,39 +241,36 @@ impl Batch {
         positions: &[u32],
         with_syndromes: bool,
     ) {
-        let slot = state.slot(time);
-        let links = &tables.phases[slot.phase].block;
-        let width = (tables.geometry.shapes[slot.phase].columns() - slot.first_sent_column) as u32;
-        // Division by multiplication, exact for positions under 2^25 and widths up to 2^13.
-        let reciprocal = (1u64 << 38).div_ceil(width.max(1).into());
-        for positions in positions.chunks(tables.strides.stage * tables.radius) {
-            self.found.clear();
-            self.found.extend(positions.iter().map(|&position| {
-                let row = ((u64::from(position) * reciprocal) >> 38) as u32;
-                ErrorLocation::new(
-                    row as u16,
-                    (position - row * width + slot.first_sent_column as u32) as u16,
-                )
-            }));
-            look_up(&links.dense[0], &self.found, &mut self.links);
-            state.toggle_bits(time, &self.links);
-            if with_syndromes {
-                state.add_checks(tables, time, &self.links);
-                self.look_up_sparse(&links.sparse);
-                state.add_checks(tables, time, &self.further);
-                look_up(&links.dense[1], &self.found, &mut self.links);
-                state.add_checks(tables, time, &self.links);
+        let (phase, frame) = (state.phase(tables, time), state.frame(time));
+        let grid = phase.grids[usize::from(state.slot(time).tail)];
+        // An error's bit is counted from its own block, which is `memory` past the frame's origin.
+        let mut own_frame = frame;
+        own_frame.bit_origin = frame
+            .bit_origin
+            .wrapping_add((tables.geometry.memory * tables.strides.block) as u32);
+        for positions in positions.chunks(self.effects.capacity().min(INJECTED_AT_ONCE)) {
+            self.kernels.look_up_errors(
+                &phase.block.dense,
+                positions,
+                grid,
+                own_frame,
+                &mut self.effects,
+            );
+            if !with_syndromes {
+                self.effects
+                    .apply::<true, 0>(state.targets(tables).0, |_| {});
+                continue;
+            }
+            self.effects
+                .apply::<true, 2>(state.targets(tables).0, |_| {});
+            for (layer, further) in phase.block.sparse.iter().zip(&mut self.further) {
+                self.kernels
+                    .look_up(layer, self.effects.shared(), frame, further);
+                further.apply::<false, 1>(state.targets(tables).0, |_| {});
             }
         }
     }
 }
 
-#[inline(always)]
-fn look_up(layer: &Layer, flips: &[ErrorLocation], links: &mut Vec<Link>) {
-    links.clear();
-    links.extend(
-        flips
-            .iter()
-            .map(|flip| layer.get(flip.position().into(), flip.label().into())),
-    );
-}
+/// Few enough that their effects stay in the first-level cache.
+const INJECTED_AT_ONCE: usize = 256;

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use gf2_linalg::BitMatrix;
 
 use super::{DecoderOptions, Tables, Window};
+use crate::Error;
 use crate::family::BlockShape;
 use crate::product::Scratch;
-use crate::{Error, kernels};
 
 #[derive(Debug, Clone)]
 pub(crate) struct BlockDecoder {
@@ -111,11 +111,12 @@ impl BlockDecoder {
 
     fn release(&mut self) -> DecodedBlock<'_> {
         let unresolved_words = self.window.unresolved_words();
+        let kernels = self.window.kernels();
         let released = self.window.release();
         let index = self.oldest;
         self.oldest = (index + 1) % self.received.len();
         let block = &mut self.received[index];
-        let corrected_bits = kernels::drain_flips(released.flips, block.words_mut());
+        let corrected_bits = kernels.drain_flips(released.flips, block.words_mut());
         DecodedBlock {
             bits: block,
             shape: released.shape,

@@ -15,8 +15,8 @@ const STAGES_PER_MEMORY: usize = 3;
 pub(super) struct StallRemover {
     /// The failing words as (stage, word).
     failing: Vec<(Time, usize)>,
-    /// The bits to flip, as (block, offset).
-    crossings: Vec<(Time, usize)>,
+    /// The bits to flip: the ring index of each, and one of its places as (stage, word, position).
+    crossings: Vec<(u32, Time, usize, usize)>,
     saved_state: State,
     saved_anchors: Option<Anchors>,
 }
@@ -81,22 +81,24 @@ impl StallRemover {
         let (tables, state) = (&*window.tables, &mut window.state);
         self.crossings.clear();
         for &(time, word) in &self.failing[words] {
-            let links = &state.phase(tables, time).stage;
+            let (links, frame) = (&state.phase(tables, time).stage, state.frame(time));
+            let is_failing = |other: usize| {
+                self.failing
+                    .iter()
+                    .any(|&(time, word)| state.first_word(time) + word == other)
+            };
             for position in 0..tables.geometry.stages[state.slot(time).phase].length() {
-                let is_failing = |link| {
-                    let stage = state.linked_stage(time, link);
-                    self.failing.contains(&(
-                        stage,
-                        state.linked_word(time, link) - state.first_word(stage),
-                    ))
-                };
-                let mut others = links.of(position, word).peekable();
+                let places = links
+                    .of(word, position)
+                    .map(|link| link.high())
+                    .filter(|&place| frame.check(place) != 0);
+                let mut others = places.map(|place| frame.word(place) as usize).peekable();
                 if others.peek().is_some()
                     && others.all(is_failing)
                     && !state.is_known_zero(tables, time, word, position)
                 {
-                    self.crossings
-                        .push(state.linked_block(time, links.dense[0].get(position, word)));
+                    let bit = frame.bit(links.dense.get(position as u32, word as u32).low());
+                    self.crossings.push((bit, time, word, position));
                 }
             }
         }
@@ -104,9 +106,9 @@ impl StallRemover {
             return false;
         }
         self.crossings.sort_unstable();
-        self.crossings.dedup();
-        for &(block, offset) in &self.crossings {
-            state.flip_bit(tables, block, offset);
+        self.crossings.dedup_by_key(|crossing| crossing.0);
+        for &(_, time, word, position) in &self.crossings {
+            state.flip(tables, time, word, position);
         }
         window.iterate();
         if count_failing(window) < before {

@@ -4,8 +4,10 @@ use std::sync::{Arc, OnceLock};
 
 use gf2_linalg::BitMatrix;
 
-use super::links::{LayerBuilder, Link, Links};
+use super::links::{Links, LinksBuilder};
+use crate::family::ComponentCode;
 use crate::geometry::{Geometry, Holder, Holders};
+use crate::kernels::{Grid, Link};
 use crate::product::{StageProduct, row_limb};
 
 /// What the decoder needs to know of a code, shared by all its decoders.
@@ -18,7 +20,9 @@ pub(crate) struct Tables {
     pub phases: Vec<Arc<Phase>>,
     pub strides: Strides,
     /// The parity-check columns of all components, in limb planes; column 0 is zero.
-    pub checks: Vec<Vec<u32>>,
+    pub checks: Vec<u32>,
+    /// The limbs of the widest syndrome.
+    pub limbs: usize,
     /// The largest radius of any component.
     pub radius: usize,
     syndrome_products: OnceLock<Vec<Arc<StageProduct>>>,
@@ -34,10 +38,13 @@ pub(crate) struct Strides {
 #[derive(Debug)]
 pub(crate) struct Phase {
     /// From a bit of the block to all the words that hold it.
-    pub block: Links<2>,
+    pub block: Links,
     /// From a position of one of the stage's words to the bit's other places. Those in the same
     /// stage come only in the sparse layers.
-    pub stage: Links<1>,
+    pub stage: Links,
+    /// For a payload block and for a tail block.
+    pub grids: [Grid; 2],
+    pub component: Arc<dyn ComponentCode>,
     pub words: usize,
     pub limbs: usize,
     pub radius: usize,
@@ -103,10 +110,10 @@ impl Tables {
             strides,
         };
         let phases = geometry.per_phase(|phase| Arc::new(compiler.phase(phase, limbs[phase])));
+        let limbs = limbs.into_iter().max().unwrap_or(1);
         Self {
-            checks: (0..limbs.iter().copied().max().unwrap_or(1))
-                .map(check_plane)
-                .collect(),
+            checks: (0..limbs).flat_map(check_plane).collect(),
+            limbs,
             radius: phases.iter().map(|phase| phase.radius).max().unwrap_or(0),
             phases,
             strides,
@@ -142,7 +149,7 @@ impl Compiler<'_> {
     fn phase(&self, phase: usize, limbs: usize) -> Phase {
         let (shape, stage) = (self.geometry.shapes[phase], &self.geometry.stages[phase]);
 
-        let mut block = LinksBuilder::<2>::new(shape.rows());
+        let mut block = LinksBuilder::new(2, shape.rows());
         let own_block = self.view(phase, 0);
         for column in 0..shape.columns() {
             for row in 0..shape.rows() {
@@ -154,13 +161,13 @@ impl Compiler<'_> {
                     own_block
                         .holders
                         .of(row, column)
-                        .map(|holder| own_block.link(bit, holder)),
+                        .map(|holder| own_block.place(holder)),
                 );
             }
             block.end_line();
         }
 
-        let mut links = LinksBuilder::<1>::new(stage.words);
+        let mut links = LinksBuilder::new(1, stage.words);
         let (mut shares_bits, mut has_zeros) = (false, vec![false; stage.words]);
         let mut twins = Vec::new();
         for (start, segment) in stage.placed_segments() {
@@ -179,12 +186,12 @@ impl Compiler<'_> {
                     };
                     let elsewhere = view.holders.of(row, column).filter(|&holder| {
                         if holder.stages_ahead == own.stages_ahead && holder != own {
-                            twins.push(view.link(bit, holder));
+                            twins.push(view.place(holder));
                         }
                         holder.stages_ahead != own.stages_ahead
                     });
                     let placed =
-                        links.set(word, bit, 0, elsewhere.map(|holder| view.link(bit, holder)));
+                        links.set(word, bit, 0, elsewhere.map(|holder| view.place(holder)));
                     if !twins.is_empty() {
                         shares_bits = true;
                         links.set(word, bit, placed.max(1), twins.drain(..));
@@ -199,6 +206,9 @@ impl Compiler<'_> {
         Phase {
             block: block.finish(),
             stage: links.finish(),
+            grids: [false, true]
+                .map(|tail| Grid::new(shape.sent_columns(tail), row_stride(shape.columns()))),
+            component: stage.component.clone(),
             words: stage.words,
             limbs,
             radius: stage.component.radius(),
@@ -243,93 +253,8 @@ impl View<'_> {
         self.first_bit + row * self.row_stride + column
     }
 
-    fn link(&self, bit: usize, holder: Holder) -> Link {
+    fn place(&self, holder: Holder) -> u32 {
         let (first_word, first_check) = self.first_word_and_check[holder.stages_ahead];
-        Link::new(bit, first_word + holder.word, first_check + holder.position)
-    }
-}
-
-/// Gathers links line by line, adding layers as bits with more places turn up.
-struct LinksBuilder<const DENSE: usize> {
-    layers: Vec<LayerBuilder>,
-    /// The current line of each layer.
-    lines: Vec<Vec<Option<Link>>>,
-    bits: Vec<Option<usize>>,
-    filled: Vec<Link>,
-}
-
-impl<const DENSE: usize> LinksBuilder<DENSE> {
-    fn new(line_length: usize) -> Self {
-        Self {
-            layers: (0..DENSE).map(|_| LayerBuilder::default()).collect(),
-            lines: vec![vec![None; line_length]; DENSE],
-            bits: vec![None; line_length],
-            filled: Vec::new(),
-        }
-    }
-
-    /// Puts `links` in successive layers from `first_layer` on, and returns the next free layer.
-    #[inline]
-    fn set(
-        &mut self,
-        index: usize,
-        bit: usize,
-        first_layer: usize,
-        links: impl Iterator<Item = Link>,
-    ) -> usize {
-        self.bits[index] = Some(bit);
-        links.fold(first_layer, |layer, link| {
-            if layer == self.layers.len() {
-                self.add_layer();
-            }
-            self.lines[layer][index] = Some(link);
-            layer + 1
-        })
-    }
-
-    #[cold]
-    fn add_layer(&mut self) {
-        let mut layer = LayerBuilder::default();
-        let nowhere = vec![Link::default(); self.bits.len()];
-        (0..self.layers[0].lines()).for_each(|_| layer.push_line(&nowhere));
-        self.layers.push(layer);
-        self.lines.push(vec![None; self.bits.len()]);
-    }
-
-    /// Links that are never read, or lead nowhere, copy what they can from a real one, so that the
-    /// line keeps the pattern of its neighbours.
-    fn end_line(&mut self) {
-        for (layer, builder) in self.layers.iter_mut().enumerate() {
-            let line = &self.lines[layer];
-            let stand_in = line.iter().flatten().next().copied().unwrap_or_default();
-            let fill = |(index, (&link, &bit)): (usize, (&Option<Link>, &Option<usize>))| {
-                let more = self
-                    .lines
-                    .get(DENSE)
-                    .is_some_and(|sparse| sparse[index].is_some());
-                let link = match (link, bit) {
-                    (Some(link), _) => link,
-                    (None, Some(bit)) if layer < DENSE || more => {
-                        Link::new(bit, stand_in.word(), 0)
-                    }
-                    (None, _) => stand_in,
-                };
-                link.with_more(layer == 0 && more)
-            };
-            self.filled.clear();
-            self.filled
-                .extend(line.iter().zip(&self.bits).enumerate().map(fill));
-            builder.push_line(&self.filled);
-        }
-        self.lines.iter_mut().for_each(|line| line.fill(None));
-        self.bits.fill(None);
-    }
-
-    fn finish(self) -> Links<DENSE> {
-        let mut layers = self.layers.into_iter().map(LayerBuilder::finish);
-        Links {
-            dense: std::array::from_fn(|_| layers.next().unwrap_or_default()),
-            sparse: layers.collect(),
-        }
+        Link::place(first_word + holder.word, first_check + holder.position)
     }
 }

@@ -8,10 +8,11 @@ use super::stall::StallRemover;
 use super::state::{Slot, State, Time};
 use super::tables::{Tables, row_stride};
 use super::{Algorithm, DecoderOptions};
+use crate::Error;
 use crate::family::BlockShape;
-use crate::{Error, kernels};
+use crate::kernels::Kernels;
 
-/// A link has 31 bits to address the window.
+/// The map of flips takes at most 256 MB, and is indexed with 32 bits.
 const MAX_WINDOW_BITS: usize = 1 << 31;
 
 #[derive(Debug, Clone)]
@@ -87,6 +88,10 @@ impl Window {
         }
     }
 
+    pub(crate) fn kernels(&self) -> Kernels {
+        self.batch.kernels
+    }
+
     pub(crate) fn next_phase(&self) -> usize {
         self.next_phase
     }
@@ -96,10 +101,18 @@ impl Window {
         self.held += 1;
         self.open_stage(self.newest().wrapping_add(self.tables.geometry.memory));
         let phase = self.next_phase;
+        let reads_zeros = |back| {
+            self.state
+                .slot(self.newest().wrapping_sub(back))
+                .first_sent_column
+                > 0
+        };
+        let at_edge = tail || (1..self.tables.geometry.memory + 1).any(reads_zeros);
         *self.state.slot_mut(self.newest()) = Slot {
             phase,
             tail,
             first_sent_column: self.tables.geometry.shapes[phase].sent_columns(tail).start,
+            at_edge,
             complete: self.absent_stages == 0,
             dirty: true,
         };
@@ -115,7 +128,7 @@ impl Window {
     /// arrive through [`add_syndromes`](Self::add_syndromes), this only shows them to the genie.
     pub(crate) fn add_errors(&mut self, positions: &[u32], with_syndromes: bool) {
         let time = self.newest();
-        kernels::with_best_instructions(
+        self.kernels().run(
             #[inline(always)]
             || {
                 self.batch.inject(
@@ -203,7 +216,7 @@ impl Window {
     pub(crate) fn release(&mut self) -> Released<'_> {
         let time = self.oldest;
         (self.oldest, self.held) = (time.wrapping_add(1), self.held - 1);
-        let slot = self.state.slot(time);
+        let slot = *self.state.slot(time);
         let shape = self.tables.geometry.shapes[slot.phase];
         let words = shape.rows() * row_stride(shape.columns()) / 64;
         Released {
@@ -226,7 +239,7 @@ impl Window {
 
     /// Sweeps the stages whose blocks are all in the window, from the newest to the oldest.
     pub(super) fn iterate(&mut self) {
-        kernels::with_best_instructions(
+        self.kernels().run(
             #[inline(always)]
             || {
                 for _ in 0..self.options.iterations() {
@@ -256,28 +269,26 @@ impl Window {
             anchors,
             ..
         } = self;
-        if !batch.propose(tables, state, time) {
+        let phase = state.phase(tables, time);
+        if !batch.propose(phase, state, time) {
             return false;
         }
-        let phase = state.phase(tables, time);
-        batch.reject_impossible(tables, state, time);
+        batch.reject_impossible(tables, phase, state, time);
         if self.options.algorithm() == Algorithm::Genie {
-            batch.reject_wrong(state, time);
+            batch.reject_wrong(state);
         }
-        batch.drop_rejected(phase);
+        batch.drop_rejected(phase, state, time);
         if let Some(anchors) = anchors {
             anchors.screen(tables, state, batch, time, age, self.held - 1 - age);
-            batch.drop_rejected(phase);
+            batch.drop_rejected(phase, state, time);
         }
         if batch.found.is_empty() {
             return false;
         }
-        batch.apply(tables, state, time);
-        let revisit = state.slot(time).dirty || phase.shares_bits;
-        state.disturb(time, tables.geometry.memory);
-        state.slot_mut(time).dirty = revisit;
+        batch.apply(tables, phase, state, time);
+        state.disturb_neighbours(time);
         if let Some(anchors) = anchors {
-            anchors.undo_overruled(tables, state, self.oldest, self.held);
+            anchors.undo_overruled(tables, state, self.oldest);
         }
         true
     }

@@ -11,7 +11,7 @@ pub(super) const MAX_PERIOD: usize = 1024;
 const MAX_ROWS: usize = 4096;
 const MAX_COLUMNS: usize = 8192;
 const MAX_MEMORY: usize = 63;
-/// The decoder indexes the words near a stage, and the positions of all components, with 16 bits.
+/// The decoder indexes the words near a stage with 16 bits.
 const MAX_INDEX: usize = 1 << 16;
 
 pub(super) fn check(geometry: &Geometry) -> Result<(), Error> {
@@ -39,7 +39,7 @@ pub(super) fn check(geometry: &Geometry) -> Result<(), Error> {
     Error::check_range(
         "the total length of the distinct components",
         positions,
-        1..=MAX_INDEX - 1,
+        1..=crate::kernels::Link::CHECKS - 1,
     )?;
     geometry
         .per_phase(|phase| {

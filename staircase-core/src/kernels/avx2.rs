@@ -2,7 +2,9 @@
 
 use std::arch::x86_64::*;
 
-use super::{Collected, SyndromeRing, portable};
+use bch_codes::ErrorLocation;
+
+use super::{Collected, Effects, Frame, Grid, Layer, SyndromeRing, portable};
 
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
 pub(super) fn run<T>(work: impl FnOnce() -> T) -> T {
@@ -26,4 +28,20 @@ pub(super) fn collect_changed(
         };
         (zeros(low) | zeros(high) << 8) as u32 ^ 0xffff
     })
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2")]
+pub(super) fn look_up(layer: &Layer, flips: &[ErrorLocation], frame: Frame, effects: &mut Effects) {
+    portable::look_up(layer, flips, frame, effects);
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2")]
+pub(super) fn look_up_errors(
+    layer: &Layer,
+    positions: &[u32],
+    grid: Grid,
+    frame: Frame,
+    effects: &mut Effects,
+) {
+    portable::look_up_errors(layer, positions, grid, frame, effects);
 }

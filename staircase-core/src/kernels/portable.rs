@@ -1,6 +1,90 @@
 //! Kernels for any CPU.
 
-use super::{Collected, LANES, SyndromeRing};
+use bch_codes::ErrorLocation;
+
+use super::{Collected, Effects, Frame, Grid, LANES, Layer, Link, SyndromeRing};
+
+#[inline(always)]
+pub(super) fn run<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+#[inline(always)]
+pub(super) fn look_up(layer: &Layer, flips: &[ErrorLocation], frame: Frame, effects: &mut Effects) {
+    effects.begin(frame, flips.len(), 1);
+    let mut any_more = 0;
+    for ((flip, bit), place) in flips
+        .iter()
+        .zip(&mut effects.bits)
+        .zip(&mut effects.words[0])
+    {
+        let link = layer.get(flip.position().into(), flip.label().into());
+        (*bit, *place) = (frame.bit(link.low()), link.high());
+        any_more |= link.high();
+    }
+    finish_places(effects, any_more, flips.iter().copied());
+}
+
+#[inline(always)]
+pub(super) fn look_up_errors(
+    layer: &Layer,
+    positions: &[u32],
+    grid: Grid,
+    frame: Frame,
+    effects: &mut Effects,
+) {
+    effects.begin(frame, positions.len(), 2);
+    let [rows, columns] = &mut effects.checks;
+    for ((&position, bit), (row, column)) in positions
+        .iter()
+        .zip(&mut effects.bits)
+        .zip(rows.iter_mut().zip(&mut *columns))
+    {
+        (*row, *column) = grid.split(position);
+        *bit = frame.bit(row.wrapping_mul(grid.row_stride).wrapping_add(*column));
+    }
+    let mut any_more = 0;
+    let [first, second] = &mut effects.words;
+    for ((&row, &column), (first, second)) in rows[..positions.len()]
+        .iter()
+        .zip(&*columns)
+        .zip(first.iter_mut().zip(second))
+    {
+        let link = layer.get(column, row);
+        (*first, *second) = (link.high(), link.low());
+        any_more |= link.high();
+    }
+    let cells = positions.iter().map(|&position| grid.split(position));
+    finish_places(
+        effects,
+        any_more,
+        cells.map(|(row, column)| ErrorLocation::new(row as u16, column as u16)),
+    );
+}
+
+/// Splits the places that stand in `words`. A pass of its own, which the compiler vectorises.
+#[inline(always)]
+fn finish_places(effects: &mut Effects, any_more: u32, flips: impl Iterator<Item = ErrorLocation>) {
+    if any_more & Link::MORE != 0 {
+        let mut count = 0;
+        for (flip, place) in flips.zip(&effects.words[0]) {
+            effects.shared[count] = flip;
+            count += usize::from(place & Link::MORE != 0);
+        }
+        effects.shared_len = count;
+    }
+    let (frame, len) = (effects.frame, effects.len.next_multiple_of(LANES));
+    for (words, checks) in effects
+        .words
+        .iter_mut()
+        .zip(&mut effects.checks)
+        .take(effects.places)
+    {
+        for (word, check) in words[..len].iter_mut().zip(checks) {
+            (*word, *check) = (frame.word(*word), frame.check(*word));
+        }
+    }
+}
 
 pub(super) fn collect_changed(
     ring: SyndromeRing<'_>,
