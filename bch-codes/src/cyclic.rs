@@ -1,5 +1,6 @@
 use bitvec::prelude::*;
 use gf2_linalg::BitMatrix;
+use num_traits::One;
 
 use crate::error::{check_bits, check_length};
 use crate::{Error, Polynomial};
@@ -32,11 +33,7 @@ impl CyclicCode {
     /// [`Error::NotCyclic`] unless `generator` is a proper divisor of x^`length` + 1.
     pub fn new(generator: Polynomial, length: usize) -> Result<Self, Error> {
         let proper = generator.degree().is_some_and(|d| 0 < d && d < length);
-        let divides = || {
-            let division = Polynomial::from_exponents([0, length]).div_rem(&generator);
-            division.is_some_and(|(_, remainder)| remainder.degree().is_none())
-        };
-        if !(proper && divides()) {
+        if !(proper && power_of_x(length, &generator).is_one()) {
             return Err(Error::NotCyclic { length });
         }
         Ok(Self::from_checked(generator, length))
@@ -138,6 +135,17 @@ impl CyclicCode {
     pub fn parity_check_matrix(&self) -> BitMatrix {
         parity_check_matrix(&self.parity_matrix())
     }
+}
+
+/// x^`exponent` modulo `modulus`, by repeated squaring, so that any length is quick to check.
+fn power_of_x(exponent: usize, modulus: &Polynomial) -> Polynomial {
+    (0..usize::BITS)
+        .rev()
+        .fold(Polynomial::one(), |power, bit| {
+            let next = power.exponents().map(|e| 2 * e + (exponent >> bit & 1));
+            let division = Polynomial::from_exponents(next).div_rem(modulus);
+            division.unwrap_or_default().1
+        })
 }
 
 pub(crate) fn generator_matrix(parity: &BitMatrix) -> BitMatrix {

@@ -43,6 +43,7 @@ fn only_proper_divisors_generate_a_code() {
         (0b1011, 0),
         (0x81, 7),
         (0b110, 7),
+        (0b10011, usize::MAX - 1),
     ] {
         let refused = CyclicCode::new(Polynomial::from(generator), length);
         assert_eq!(refused, Err(Error::NotCyclic { length }));
@@ -54,4 +55,11 @@ fn only_proper_divisors_generate_a_code() {
             Err(Error::Length { length, min, max })
         );
     }
+}
+
+#[test]
+fn crc_32_is_a_shortened_hamming_code() {
+    let hamming = CyclicCode::new(Polynomial::from(0x1_04c1_1db7), u32::MAX as usize).unwrap();
+    let word = hamming.shortened(33).unwrap().encode(bits![1]).unwrap();
+    assert_eq!(word[1..], 0x04c1_1db7u32.view_bits::<Msb0>());
 }
