@@ -26,18 +26,18 @@ impl Estimate {
 }
 
 /// Errors among `units` (bits or blocks), with the sum of their squares stream by stream.
-pub(super) struct Sample {
-    pub(super) streams: f64,
-    pub(super) failed_streams: f64,
-    pub(super) units: f64,
-    pub(super) errors: f64,
-    pub(super) squares: f64,
+pub(crate) struct Sample {
+    pub(crate) streams: f64,
+    pub(crate) failed_streams: f64,
+    pub(crate) units: f64,
+    pub(crate) errors: f64,
+    pub(crate) squares: f64,
 }
 
 impl Sample {
     /// Treats the error total as gamma distributed, and allows at the upper end for one more
     /// failed stream than was seen.
-    pub(super) fn estimate(&self, assumed_burst: f64) -> Option<Estimate> {
+    pub(crate) fn estimate(&self, assumed_burst: f64) -> Option<Estimate> {
         if self.streams == 0.0 || self.units == 0.0 {
             return None;
         }

@@ -5,3 +5,4 @@ mod interval;
 
 pub use counts::Counts;
 pub use interval::Estimate;
+pub(crate) use interval::Sample;

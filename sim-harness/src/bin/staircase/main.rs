@@ -3,6 +3,7 @@
 mod completions;
 mod decoder_args;
 mod failure;
+mod floor;
 mod merge;
 mod monitor;
 mod plot;
@@ -40,6 +41,7 @@ struct Cli {
 #[derive(Debug, Subcommand)]
 enum Command {
     Simulate(simulate::Args),
+    Floor(floor::Args),
     Merge(merge::Args),
     Plot(plot::Args),
     Completions(completions::Args),
@@ -52,6 +54,7 @@ fn run(cli: Cli) -> Result<(), Failure> {
     }
     match cli.command {
         Command::Simulate(args) => simulate::run(args),
+        Command::Floor(args) => floor::run(args),
         Command::Merge(args) => merge::run(args),
         Command::Plot(args) => plot::run(args),
         Command::Completions(args) => completions::run(args),

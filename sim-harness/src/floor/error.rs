@@ -1,0 +1,46 @@
+//! Why a floor cannot be sampled.
+
+use crate::simulation::MAX_THREADS;
+
+/// Why a floor cannot be sampled.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum FloorError {
+    /// The decoder's options do not hold, alone or for this code.
+    #[error(transparent)]
+    Decoder(#[from] staircase_core::Error),
+    /// The layout is not that of a staircase.
+    #[error(
+        "floors are sampled only where each bit lies in exactly two adjacent stages and all \
+         components have one radius; simulate this code instead"
+    )]
+    Layout,
+    /// The code is past one of the sampler's limits.
+    #[error("{what} is {actual}, but floors are sampled only up to {most}; take a smaller code")]
+    TooLarge {
+        /// The quantity that is too large.
+        what: &'static str,
+        /// Its value.
+        actual: usize,
+        /// Its limit.
+        most: usize,
+    },
+    /// The search for stall patterns found none.
+    #[error("found no small stall pattern in this code; simulate it instead")]
+    NoPatterns,
+    /// There are no threads or too many.
+    #[error("the number of threads must be 1 to {MAX_THREADS}, not {actual}")]
+    Threads {
+        /// The number asked for.
+        actual: usize,
+    },
+    /// The operating system refused a thread.
+    #[error("cannot start a thread: {0}; use fewer threads")]
+    Spawn(#[source] std::io::Error),
+    /// The noise alone defeats the decoder in most trials.
+    #[error("at p = {p} the decoder fails without any planted pattern; lower p, or simulate there")]
+    Waterfall {
+        /// The channel's error probability.
+        p: f64,
+    },
+}

@@ -1,0 +1,261 @@
+//! Adds the weighted trials up to error rates with their intervals.
+
+use std::collections::BTreeMap;
+
+use staircase_core::Code;
+
+use super::pattern::Pattern;
+use super::trial::{Loss, NEAR_STALLS};
+use super::{FloorPart, SampledFloor};
+use crate::stats::{Estimate, Sample};
+
+const ZERO: Estimate = Estimate {
+    value: 0.0,
+    low: 0.0,
+    high: 0.0,
+};
+
+/// One trial of each stratum, and one stream of near-stalls.
+#[derive(Debug)]
+pub(super) struct Round {
+    /// The pattern, if the draw gave one, and its loss unless the noise failed on its own.
+    pub trials: Vec<Option<(Pattern, Option<Loss>)>>,
+    /// How many near-stalls were completed, and whether the whole pattern stalled.
+    pub completions: Option<(usize, bool)>,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Sums {
+    nonzero: f64,
+    total: f64,
+    squares: f64,
+}
+
+impl Sums {
+    fn add(&mut self, value: f64) {
+        self.nonzero += f64::from(value > 0.0);
+        self.total += value;
+        self.squares += value * value;
+    }
+
+    fn add_scaled(&mut self, other: Self, factor: f64) {
+        self.nonzero += other.nonzero;
+        self.total += other.total * factor;
+        self.squares += other.squares * factor * factor;
+    }
+
+    /// The rate among `units`; without any event, the bound for events of size `assumed`.
+    fn estimate(self, trials: f64, units: f64, assumed: f64) -> Estimate {
+        let sample = Sample {
+            streams: trials,
+            failed_streams: self.nonzero,
+            units,
+            errors: self.total,
+            squares: self.squares,
+        };
+        sample.estimate(assumed).unwrap_or(ZERO)
+    }
+}
+
+/// Pattern counts times losses, for the patterns with one number of errors and of clear crossings.
+/// The probabilities come in at the end, when the rate of miscorrections is known.
+#[derive(Debug, Clone, Copy, Default)]
+struct Class {
+    patterns: f64,
+    /// In blocks and in bits: what the decoder left, and what the patterns hold themselves.
+    left: [Sums; 2],
+    held: [Sums; 2],
+}
+
+#[derive(Debug, Default)]
+struct StratumTally {
+    words: usize,
+    trials: u64,
+    classes: BTreeMap<(usize, usize), Class>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Tally {
+    pub rounds: u64,
+    noise_failures: u64,
+    planted: u64,
+    strata: Vec<StratumTally>,
+    completed: Sums,
+    near_stall_streams: f64,
+    whole_stalls: f64,
+}
+
+impl Tally {
+    pub(super) fn new(words: impl Iterator<Item = usize>) -> Self {
+        let stratum = |words| StratumTally {
+            words,
+            ..StratumTally::default()
+        };
+        Self {
+            strata: words.map(stratum).collect(),
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn add(&mut self, code: &Code, round: Round) {
+        self.rounds += 1;
+        for (stratum, trial) in self.strata.iter_mut().zip(round.trials) {
+            self.planted += u64::from(trial.is_some());
+            match trial {
+                None => stratum.trials += 1,
+                Some((_, None)) => self.noise_failures += 1,
+                Some((pattern, Some(loss))) => stratum.add(code, pattern, loss),
+            }
+        }
+        if let Some((completed, whole_stalled)) = round.completions {
+            self.near_stall_streams += 1.0;
+            self.completed.add(completed as f64);
+            self.whole_stalls += f64::from(whole_stalled);
+        }
+    }
+
+    /// The share of the trials whose noise failed on its own.
+    pub(super) fn noise_failure_share(&self) -> f64 {
+        self.noise_failures as f64 / self.planted.max(1) as f64
+    }
+
+    /// The probability ξ that miscorrections supply a missing error. A near-stall counts as
+    /// completed only if it then stalls, which even a whole pattern does not always do.
+    fn completion(&self) -> Estimate {
+        let chances = self.whole_stalls.max(1.0) * NEAR_STALLS as f64;
+        self.completed
+            .estimate(self.near_stall_streams, chances, 1.0)
+    }
+
+    pub(super) fn floor(&self, code: &Code, p: f64) -> SampledFloor {
+        let period = code.period() as u64;
+        let units = [period as f64, code.information_bits(period) as f64];
+        // A channel without errors gives the decoder nothing to miscorrect.
+        let completion = if p == 0.0 { ZERO } else { self.completion() };
+        let part = |stratum: &StratumTally, xi: f64, unit: usize| {
+            stratum.rate((p + xi).min(0.5), unit, units[unit])
+        };
+        let total = |unit| {
+            let at = |xi| add_up(self.strata.iter().map(|stratum| part(stratum, xi, unit)));
+            widen(
+                at(completion.value),
+                at(completion.low),
+                at(completion.high),
+            )
+        };
+        let parts = self.strata.iter().filter_map(|stratum| {
+            let (&(errors, _), _) = stratum.classes.first_key_value()?;
+            let lightest = stratum.classes.range((errors, 0)..(errors + 1, 0));
+            Some(FloorPart {
+                words: stratum.words,
+                errors,
+                patterns: lightest.map(|(_, class)| class.patterns).sum::<f64>()
+                    / stratum.trials as f64,
+                failures: stratum
+                    .classes
+                    .values()
+                    .map(|class| class.left[0].nonzero as u64)
+                    .sum(),
+                bker: part(stratum, completion.value, 0),
+                ber: part(stratum, completion.value, 1),
+            })
+        });
+        SampledFloor {
+            bker: total(0),
+            ber: total(1),
+            completion,
+            parts: parts.collect(),
+            samples: self.rounds,
+            noise_failures: self.noise_failure_share(),
+        }
+    }
+}
+
+impl StratumTally {
+    fn add(&mut self, code: &Code, mut pattern: Pattern, left: Loss) {
+        self.trials += 1;
+        let class = self
+            .classes
+            .entry((pattern.errors.len(), pattern.clear.len()))
+            .or_default();
+        class.patterns += pattern.count;
+        pattern.errors.sort_unstable();
+        for (sums, loss) in [
+            (&mut class.left, left),
+            (&mut class.held, Loss::of(code, &pattern.errors)),
+        ] {
+            sums[0].add(pattern.count * loss.blocks);
+            sums[1].add(pattern.count * loss.bits);
+        }
+    }
+
+    /// The share of wrong blocks (`unit` 0) or bits (1) among the `units` of a period, when each
+    /// crossing is wrong with probability `p`.
+    fn rate(&self, p: f64, unit: usize, units: f64) -> Estimate {
+        let Some((&(fewest, _), lightest)) = self.classes.first_key_value() else {
+            return Estimate {
+                high: f64::from(p > 0.0),
+                ..ZERO
+            };
+        };
+        // Sums are kept relative to the lightest class, whose probability may underflow.
+        let (mut left, mut held) = (Sums::default(), Sums::default());
+        for (&(errors, clear), class) in &self.classes {
+            let factor =
+                p.powi((errors - fewest) as i32) * (1.0 - p).powi(clear as i32) / lightest.patterns;
+            left.add_scaled(class.left[unit], factor);
+            held.add_scaled(class.held[unit], factor);
+        }
+        let scale = (lightest.patterns.ln() + fewest as f64 * p.ln()).exp();
+        let trials = self.trials as f64;
+        // An unseen failure is taken to leave its pattern, with the weight of a heavy draw.
+        let assumed = if held.total > 0.0 {
+            held.squares / held.total
+        } else {
+            0.0
+        };
+        left.estimate(trials, trials * units / scale, assumed)
+    }
+}
+
+/// The sum of independent estimates. It is a mere bound if those without events allow for more
+/// than the others found.
+fn add_up(parts: impl Iterator<Item = Estimate>) -> Estimate {
+    let (mut value, mut below, mut above, mut unseen) = (0.0, 0.0_f64, 0.0_f64, 0.0_f64);
+    for part in parts {
+        value += part.value;
+        below = below.hypot(part.value - part.low);
+        above = above.hypot(part.high - part.value);
+        if part.is_upper_bound() {
+            unseen = unseen.hypot(part.high);
+        }
+    }
+    let high = value + above;
+    if unseen > value {
+        Estimate { high, ..ZERO }
+    } else {
+        Estimate {
+            value,
+            low: value - below,
+            high,
+        }
+    }
+}
+
+/// Adds the uncertainty of ξ, given the estimates at the ends of its interval. The two errors are
+/// independent and act as factors, so their logarithms add in quadrature.
+fn widen(central: Estimate, at_low: Estimate, at_high: Estimate) -> Estimate {
+    let factor = |first: f64, second: f64| first.ln().hypot(second.ln()).exp();
+    let Estimate { value, low, high } = central;
+    if central.is_upper_bound() {
+        return Estimate {
+            high: at_high.high.min(1.0),
+            ..ZERO
+        };
+    }
+    Estimate {
+        value: value.min(1.0),
+        low: (value / factor(value / low, high / at_low.high)).min(1.0),
+        high: (value * factor(high / value, at_high.high / high)).min(1.0),
+    }
+}
