@@ -4,14 +4,14 @@ use bch_codes::ErrorLocation;
 
 use super::state::{State, Time};
 use super::tables::{Phase, Tables};
-use crate::kernels::{Collected, Effects, Kernels, LANES, SyndromeRing};
+use crate::kernels::{Aligned, Collected, Effects, Kernels, LANES, SyndromeRing};
 
 /// The corrections that the words of one stage propose. All vectors are reused from visit to visit.
 #[derive(Debug, Clone)]
 pub(super) struct Batch {
     pub kernels: Kernels,
     labels: Vec<u16>,
-    syndromes: Vec<u32>,
+    syndromes: Aligned<u32>,
     /// The flips as (word, position), those of one word adjacent.
     pub found: Vec<ErrorLocation>,
     /// Their bits and first other places.
@@ -57,7 +57,7 @@ impl Batch {
         Self {
             kernels: Kernels::active(),
             labels: vec![0; room],
-            syndromes: vec![0; room * tables.limbs],
+            syndromes: Aligned::new(room * tables.limbs),
             found: Vec::with_capacity(most_flips),
             effects: Effects::new(most_flips),
             further: vec![Effects::new(most_flips); layers.unwrap_or(0)],

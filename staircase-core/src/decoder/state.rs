@@ -1,7 +1,7 @@
 //! The syndromes and flipped bits of the blocks near the window.
 
 use super::tables::{Phase, Strides, Tables};
-use crate::kernels::{Frame, Targets};
+use crate::kernels::{Aligned, Frame, Targets};
 
 /// A block's place in the rings. It counts up along the stream and wraps with the masks.
 pub(super) type Time = usize;
@@ -28,11 +28,11 @@ pub(super) struct Slot {
 #[derive(Debug, Clone)]
 pub(super) struct State {
     /// Both are one ring of stages for each limb.
-    pub settled: Vec<u32>,
-    pub pending: Vec<u32>,
+    pub settled: Aligned<u32>,
+    pub pending: Aligned<u32>,
     /// A ring of packed blocks. In a simulation it starts as the channel's errors, and so holds the
     /// errors that remain.
-    flips: Vec<u64>,
+    flips: Aligned<u64>,
     slots: Vec<Slot>,
     strides: Strides,
     memory: usize,
@@ -44,11 +44,11 @@ impl State {
         let (strides, memory) = (tables.strides, tables.geometry.memory);
         // Flips reach `memory` stages past the newest, and as many released blocks are remembered.
         let slots = (window + 2 * memory).next_power_of_two();
-        let syndromes = vec![0; tables.limbs * slots * strides.stage];
+        let syndromes = Aligned::new(tables.limbs * slots * strides.stage);
         Self {
             settled: syndromes.clone(),
             pending: syndromes,
-            flips: vec![0; window.next_power_of_two() * strides.block / 64],
+            flips: Aligned::new(window.next_power_of_two() * strides.block / 64),
             slots: vec![Slot::default(); slots],
             strides,
             memory,

@@ -100,7 +100,7 @@ impl Tables {
             .unwrap_or(0);
         let strides = Strides {
             stage: most_words.next_power_of_two().max(16),
-            block: most_bits.next_power_of_two(),
+            block: most_bits.next_power_of_two().max(1024),
         };
         let holders = geometry.per_phase(|phase| Arc::new(Holders::new(&geometry, phase)));
         let compiler = Compiler {

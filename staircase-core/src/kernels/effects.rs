@@ -5,7 +5,7 @@
 
 use bch_codes::ErrorLocation;
 
-use super::LANES;
+use super::{Aligned, LANES};
 
 /// One consequence of a flip, as a [`Layer`] holds it. The high half is a *place*: a word, counted
 /// from the frame's origin, and the parity-check column that its syndrome takes. The low half is the
@@ -125,9 +125,9 @@ pub(crate) struct Effects {
     pub(super) len: usize,
     pub(super) places: usize,
     pub(super) capacity: usize,
-    pub(super) bits: Vec<u32>,
-    pub(super) words: [Vec<u32>; 2],
-    pub(super) checks: [Vec<u32>; 2],
+    pub(super) bits: Aligned<u32>,
+    pub(super) words: [Aligned<u32>; 2],
+    pub(super) checks: [Aligned<u32>; 2],
     /// The first `shared_len` are the flips whose bits lie in further places.
     pub(super) shared: Vec<ErrorLocation>,
     pub(super) shared_len: usize,
@@ -143,7 +143,7 @@ pub(crate) struct Targets<'a> {
 
 impl Effects {
     pub(crate) fn new(capacity: usize) -> Self {
-        let room = || vec![0; capacity + LANES];
+        let room = || Aligned::new(capacity + LANES);
         Self {
             frame: Frame::default(),
             len: 0,

@@ -1,6 +1,7 @@
 //! The decoder's kernels, and the one place that picks among them.
 #![allow(unsafe_code)]
 
+mod aligned;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
@@ -12,6 +13,7 @@ mod tests;
 
 use gf2_linalg::InstructionSet;
 
+pub(crate) use aligned::Aligned;
 pub(crate) use effects::{Effects, Frame, Layer, Link, Targets};
 
 /// The kernels work on this many items at a time, and may write as many entries past their result.

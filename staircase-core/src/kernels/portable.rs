@@ -15,8 +15,8 @@ pub(super) fn look_up(layer: &Layer, flips: &[ErrorLocation], frame: Frame, effe
     let mut any_more = 0;
     for ((flip, bit), place) in flips
         .iter()
-        .zip(&mut effects.bits)
-        .zip(&mut effects.words[0])
+        .zip(effects.bits.iter_mut())
+        .zip(effects.words[0].iter_mut())
     {
         let link = layer.get(flip.position().into(), flip.label().into());
         (*bit, *place) = (frame.bit(link.low()), link.high());
@@ -37,8 +37,8 @@ pub(super) fn look_up_errors(
     let [rows, columns] = &mut effects.checks;
     for ((&position, bit), (row, column)) in positions
         .iter()
-        .zip(&mut effects.bits)
-        .zip(rows.iter_mut().zip(&mut *columns))
+        .zip(effects.bits.iter_mut())
+        .zip(rows.iter_mut().zip(columns.iter_mut()))
     {
         (*row, *column) = grid.split(position);
         *bit = frame.bit(row.wrapping_mul(grid.row_stride).wrapping_add(*column));
@@ -47,8 +47,8 @@ pub(super) fn look_up_errors(
     let [first, second] = &mut effects.words;
     for ((&row, &column), (first, second)) in rows[..positions.len()]
         .iter()
-        .zip(&*columns)
-        .zip(first.iter_mut().zip(second))
+        .zip(columns.iter())
+        .zip(first.iter_mut().zip(second.iter_mut()))
     {
         let link = layer.get(column, row);
         (*first, *second) = (link.high(), link.low());
@@ -67,7 +67,7 @@ pub(super) fn look_up_errors(
 fn finish_places(effects: &mut Effects, any_more: u32, flips: impl Iterator<Item = ErrorLocation>) {
     if any_more & Link::MORE != 0 {
         let mut count = 0;
-        for (flip, place) in flips.zip(&effects.words[0]) {
+        for (flip, place) in flips.zip(effects.words[0].iter()) {
             effects.shared[count] = flip;
             count += usize::from(place & Link::MORE != 0);
         }
@@ -80,7 +80,7 @@ fn finish_places(effects: &mut Effects, any_more: u32, flips: impl Iterator<Item
         .zip(&mut effects.checks)
         .take(effects.places)
     {
-        for (word, check) in words[..len].iter_mut().zip(checks) {
+        for (word, check) in words[..len].iter_mut().zip(checks.iter_mut()) {
             (*word, *check) = (frame.word(*word), frame.check(*word));
         }
     }
