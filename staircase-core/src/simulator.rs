@@ -179,17 +179,16 @@ impl Simulator {
             };
             if ready {
                 let released = self.window.release();
-                let errors = if kernels.is_zero(released.flips) {
-                    &mut []
-                } else {
-                    released.flips
-                };
+                let clean = kernels.is_zero(released.flips);
+                let errors = if clean { &[] } else { &*released.flips };
                 let flow = observe(Residual {
                     number: decoded,
                     shape: released.shape,
                     errors,
                 });
-                errors.fill(0);
+                if !clean {
+                    released.flips.fill(0);
+                }
                 decoded += 1;
                 if flow.is_break() {
                     break;

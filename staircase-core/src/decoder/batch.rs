@@ -3,6 +3,7 @@
 use bch_codes::ErrorLocation;
 
 use super::state::{State, Time};
+use super::sweep_log::SweepLog;
 use super::tables::{Phase, Tables};
 use crate::kernels::{Aligned, Collected, Effects, Kernels, LANES, SyndromeRing};
 
@@ -19,6 +20,7 @@ pub(super) struct Batch {
     /// For each sparse layer, the effects of the flips that have further places.
     pub further: Vec<Effects>,
     pub rejected: Rejected,
+    pub log: SweepLog,
     /// The bits named so far, while looking for those named twice; otherwise all zero.
     named: Vec<u64>,
     repeated: Vec<ErrorLocation>,
@@ -65,6 +67,7 @@ impl Batch {
                 words: vec![false; room],
                 any: false,
             },
+            log: SweepLog::new(),
             named: vec![0; named_bits.next_power_of_two() / 64],
             repeated: vec![ErrorLocation::default(); if shares_bits { most_flips } else { 0 }],
         }
@@ -139,7 +142,10 @@ impl Batch {
             return;
         }
         let first_word = state.first_word(time) as u32;
-        for further in &self.further[..phase.stage.sparse.len()] {
+        for further in self.further[..phase.stage.sparse.len()]
+            .iter()
+            .filter(|further| further.loops_back())
+        {
             for ((flip, &word), &check) in self
                 .effects
                 .shared()
@@ -189,6 +195,7 @@ impl Batch {
             state.first_word(time),
             &self.found[..self.effects.bits().len()],
         );
+        self.log.record(self.effects.bits());
         let (targets, settled) = state.targets(tables);
         let settled = &mut settled[first..];
         self.effects.apply::<true, 1>(targets, |index| {
@@ -203,31 +210,44 @@ impl Batch {
         if self.effects.shared().is_empty() {
             return;
         }
-        for further in &self.further[..phase.stage.sparse.len()] {
+        for further in &self.further[usize::from(phase.shares_bits)..phase.stage.sparse.len()] {
             further.apply::<false, 1>(state.targets(tables).0, |_| {});
         }
         if phase.shares_bits {
-            self.restore_repeated(tables, state, time);
-            state.slot_mut(time).dirty = true;
+            self.apply_shared(tables, state, time);
         }
     }
 
-    /// A bit that the batch named twice has been flipped twice; flips it a third time.
+    /// Applies the first sparse layer of a stage whose words share bits. A bit that the batch named
+    /// twice has been flipped twice, so it is flipped a third time.
     #[inline(always)]
-    fn restore_repeated(&mut self, tables: &Tables, state: &mut State, time: Time) {
+    fn apply_shared(&mut self, tables: &Tables, state: &mut State, time: Time) {
         let (bits, mask) = (self.further[0].bits(), self.named.len() - 1);
-        let (named, mut count) = (&mut self.named[..=mask], 0);
-        for (&flip, &bit) in self.effects.shared().iter().zip(bits) {
-            let named = &mut named[(bit as usize / 64) & mask];
-            self.repeated[count] = flip;
-            count += (*named >> (bit % 64) & 1) as usize;
-            *named |= 1 << (bit % 64);
-        }
+        let (named, flips) = (
+            &mut self.named[..=mask],
+            &self.effects.shared()[..bits.len()],
+        );
+        let (repeated, mut count) = (&mut self.repeated[..], 0);
+        self.further[0].apply::<false, 1>(state.targets(tables).0, |index| {
+            let (named, bit) = (
+                &mut named[(bits[index] as usize / 64) & mask],
+                bits[index] % 64,
+            );
+            repeated[count] = flips[index];
+            count += (*named >> bit & 1) as usize;
+            *named |= 1 << bit;
+        });
         bits.iter()
             .for_each(|&bit| named[(bit as usize / 64) & mask] = 0);
-        for flip in &self.repeated[..count] {
-            state.flip(tables, time, flip.label().into(), flip.position().into());
+        for flip in &repeated[..count] {
+            self.log.record(&[state.flip(
+                tables,
+                time,
+                flip.label().into(),
+                flip.position().into(),
+            )]);
         }
+        state.slot_mut(time).dirty = true;
     }
 
     /// Flips the bits of a block at these positions among its sent bits. Without `with_syndromes`,

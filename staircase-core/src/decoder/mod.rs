@@ -14,6 +14,7 @@ mod links;
 mod options;
 mod stall;
 mod state;
+mod sweep_log;
 mod tables;
 mod window;
 

@@ -106,6 +106,7 @@ impl State {
             bit_origin: origin.wrapping_mul(self.strides.block) as u32,
             bit_mask: (64 * self.flips.len() as u64 - 1) as u32,
             word_origin: self.first_word(origin) as u32,
+            own_words: self.first_word(time) as u32,
             word_mask: self.ring_words() as u32 - 1,
             check_mask: self.check_mask,
         }
@@ -133,6 +134,12 @@ impl State {
     #[inline(always)]
     pub(super) fn is_flipped(&self, bit: u32) -> bool {
         self.flips[bit as usize / 64] >> (bit % 64) & 1 == 1
+    }
+
+    /// Flips a bit in the map alone.
+    #[inline(always)]
+    pub(super) fn toggle(&mut self, bit: u32) {
+        self.flips[bit as usize / 64] ^= 1 << (bit % 64);
     }
 
     #[inline(always)]
@@ -189,11 +196,18 @@ impl State {
         }
     }
 
-    /// Flips the bit at one position of one word, with all that follows from it.
-    pub(super) fn flip(&mut self, tables: &Tables, time: Time, word: usize, position: usize) {
+    /// Flips the bit at one position of one word, with all that follows from it, and returns
+    /// its ring index.
+    pub(super) fn flip(
+        &mut self,
+        tables: &Tables,
+        time: Time,
+        word: usize,
+        position: usize,
+    ) -> u32 {
         let (phase, frame) = (self.phase(tables, time), self.frame(time));
         let bit = frame.bit(phase.stage.dense.get(position as u32, word as u32).low());
-        self.flips[bit as usize / 64] ^= 1 << (bit % 64);
+        self.toggle(bit);
         self.add_check(
             tables,
             self.first_word(time) + word,
@@ -206,6 +220,7 @@ impl State {
                 frame.check(link.high()) as usize,
             );
         }
+        bit
     }
 
     #[inline(always)]

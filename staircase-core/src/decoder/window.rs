@@ -243,14 +243,13 @@ impl Window {
             #[inline(always)]
             || {
                 for _ in 0..self.options.iterations() {
-                    let mut changed = false;
                     for age in 0..self.held.saturating_sub(self.tables.geometry.memory) {
                         let slot = self.state.slot_mut(self.newest().wrapping_sub(age));
                         if std::mem::take(&mut slot.dirty) && slot.complete {
-                            changed |= self.visit(age);
+                            self.visit(age);
                         }
                     }
-                    if !changed {
+                    if !self.batch.log.take_changed(&mut self.state) {
                         break;
                     }
                 }
@@ -258,9 +257,9 @@ impl Window {
         );
     }
 
-    /// Decodes the words of one stage together, and says whether a bit was flipped.
+    /// Decodes the words of one stage together.
     #[inline(always)]
-    fn visit(&mut self, age: usize) -> bool {
+    fn visit(&mut self, age: usize) {
         let time = self.newest().wrapping_sub(age);
         let Self {
             tables,
@@ -271,7 +270,7 @@ impl Window {
         } = self;
         let phase = state.phase(tables, time);
         if !batch.propose(phase, state, time) {
-            return false;
+            return;
         }
         batch.reject_impossible(tables, phase, state, time);
         if self.options.algorithm() == Algorithm::Genie {
@@ -283,13 +282,13 @@ impl Window {
             batch.drop_rejected(phase, state, time);
         }
         if batch.found.is_empty() {
-            return false;
+            return;
         }
         batch.apply(tables, phase, state, time);
         state.disturb_neighbours(time);
         if let Some(anchors) = anchors {
             anchors.undo_overruled(tables, state, self.oldest);
+            batch.log.record_unknown();
         }
-        true
     }
 }

@@ -13,7 +13,10 @@ pub(crate) struct Aligned<T>(Vec<Line<T>>);
 impl<T: Copy + Default> Aligned<T> {
     pub(crate) fn new(least_len: usize) -> Self {
         const { assert!(size_of::<Line<T>>() == super::LANES * size_of::<T>()) };
-        Self(vec![Line([T::default(); super::LANES]); least_len.div_ceil(super::LANES)])
+        Self(vec![
+            Line([T::default(); super::LANES]);
+            least_len.div_ceil(super::LANES)
+        ])
     }
 }
 
@@ -31,6 +34,8 @@ impl<T> DerefMut for Aligned<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         // SAFETY: as for `deref`.
-        unsafe { std::slice::from_raw_parts_mut(self.0.as_mut_ptr().cast(), self.0.len() * super::LANES) }
+        unsafe {
+            std::slice::from_raw_parts_mut(self.0.as_mut_ptr().cast(), self.0.len() * super::LANES)
+        }
     }
 }

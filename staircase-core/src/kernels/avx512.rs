@@ -4,7 +4,10 @@ use std::arch::x86_64::*;
 
 use bch_codes::ErrorLocation;
 
-use super::{Collected, Effects, Frame, Grid, LANES, Layer, SyndromeRing};
+use super::{Collected, Effects, Frame, Grid, LANES, Layer, SyndromeRing, portable};
+
+/// Up to this many flips, plain loads finish before two dependent gathers would.
+const FEW: usize = 6;
 
 // A flip is loaded and stored as one lane, with its label in the low half.
 const _: () = assert!(size_of::<ErrorLocation>() == 4);
@@ -94,8 +97,12 @@ pub(super) fn collect_changed(
 
 #[target_feature(enable = "bmi2,popcnt,avx512f,avx512dq")]
 pub(super) fn look_up(layer: &Layer, flips: &[ErrorLocation], frame: Frame, effects: &mut Effects) {
+    if flips.len() <= FEW {
+        return portable::look_up_few(layer, flips, frame, effects);
+    }
     effects.begin(frame, flips.len(), 1);
-    let mut writer = Writer::new(effects);
+    let (mut writer, mut loops_back) = (Writer::new(effects), 0);
+    let own_words = splat(frame.own_words.wrapping_sub(frame.word_origin) & frame.word_mask);
     for (group, flips) in flips.chunks(LANES).enumerate() {
         let valid = first_lanes(flips.len());
         // SAFETY: only the lanes that the chunk has are read.
@@ -107,8 +114,11 @@ pub(super) fn look_up(layer: &Layer, flips: &[ErrorLocation], frame: Frame, effe
         );
         // SAFETY: the group starts among the entries that `begin` admitted, and comes once.
         unsafe { writer.write(group * LANES, valid, flips, bits, [places]) };
+        let distance = _mm512_sub_epi32(places, _mm512_add_epi32(flips, own_words));
+        loops_back |=
+            _mm512_mask_testn_epi32_mask(valid, distance, splat(frame.word_mask & 0xffff));
     }
-    effects.shared_len = writer.shared_len;
+    (effects.shared_len, effects.loops_back) = (writer.shared_len, loops_back != 0);
 }
 
 #[target_feature(enable = "bmi2,popcnt,avx512f,avx512dq")]
@@ -240,6 +250,7 @@ impl Writer {
             word_origin,
             word_mask,
             check_mask,
+            ..
         } = self.frame;
         let shared = _mm512_movepi32_mask(places[0]) & valid;
         // SAFETY: each vector has a whole group of room past its capacity, and shared_len <= first.

@@ -96,6 +96,8 @@ pub(crate) struct Frame {
     pub bit_mask: u32,
     pub word_origin: u32,
     pub word_mask: u32,
+    /// The ring index of the stage's own word 0.
+    pub own_words: u32,
     pub check_mask: u32,
 }
 
@@ -131,6 +133,7 @@ pub(crate) struct Effects {
     /// The first `shared_len` are the flips whose bits lie in further places.
     pub(super) shared: Vec<ErrorLocation>,
     pub(super) shared_len: usize,
+    pub(super) loops_back: bool,
 }
 
 /// The rings that effects act on. The syndromes and the check columns are in limb planes.
@@ -154,6 +157,7 @@ impl Effects {
             checks: [room(), room()],
             shared: vec![ErrorLocation::default(); capacity + LANES],
             shared_len: 0,
+            loops_back: false,
         }
     }
 
@@ -178,6 +182,11 @@ impl Effects {
 
     pub(crate) fn shared(&self) -> &[ErrorLocation] {
         &self.shared[..self.shared_len]
+    }
+
+    /// After the look-up of flips: false if no first place lies in the very word that named the flip.
+    pub(crate) fn loops_back(&self) -> bool {
+        self.loops_back
     }
 
     /// Begins a look-up, which must then fill the `len` entries.

@@ -11,6 +11,9 @@ pub(super) fn run<T>(work: impl FnOnce() -> T) -> T {
 
 #[inline(always)]
 pub(super) fn look_up(layer: &Layer, flips: &[ErrorLocation], frame: Frame, effects: &mut Effects) {
+    if flips.len() <= LANES {
+        return look_up_few(layer, flips, frame, effects);
+    }
     effects.begin(frame, flips.len(), 1);
     let mut any_more = 0;
     for ((flip, bit), place) in flips
@@ -23,6 +26,34 @@ pub(super) fn look_up(layer: &Layer, flips: &[ErrorLocation], frame: Frame, effe
         any_more |= link.high();
     }
     finish_places(effects, any_more, flips.iter().copied());
+    effects.loops_back = true;
+}
+
+/// In one pass, which has the least latency.
+#[inline(always)]
+pub(super) fn look_up_few(
+    layer: &Layer,
+    flips: &[ErrorLocation],
+    frame: Frame,
+    effects: &mut Effects,
+) {
+    effects.begin(frame, flips.len(), 1);
+    let places = effects.words[0]
+        .iter_mut()
+        .zip(effects.checks[0].iter_mut());
+    let (shared, mut count, mut loops_back) = (&mut effects.shared[..], 0, false);
+    for ((&flip, bit), (word, check)) in flips.iter().zip(effects.bits.iter_mut()).zip(places) {
+        let link = layer.get(flip.position().into(), flip.label().into());
+        (*bit, *word, *check) = (
+            frame.bit(link.low()),
+            frame.word(link.high()),
+            frame.check(link.high()),
+        );
+        shared[count] = flip;
+        count += usize::from(link.has_more());
+        loops_back |= *word == frame.own_words.wrapping_add(flip.label().into());
+    }
+    (effects.shared_len, effects.loops_back) = (count, loops_back);
 }
 
 #[inline(always)]

@@ -86,6 +86,7 @@ fn every_kernel_looks_up_what_the_definition_says() {
             bit_mask: (1 << 27) - 1,
             word_origin: random.random(),
             word_mask: 4095,
+            own_words: 0,
             check_mask: 2047,
         };
         let width = columns - first_column;
@@ -128,6 +129,13 @@ fn every_kernel_looks_up_what_the_definition_says() {
             let mut effects = Effects::new(flips.len());
             kernels.look_up(&layer, &flips, frame, &mut effects);
             check_first_place(&effects);
+            assert!(
+                effects.loops_back()
+                    || flips
+                        .iter()
+                        .zip(effects.words())
+                        .all(|(flip, &word)| u32::from(flip.label()) != word)
+            );
             assert_eq!(effects.bits(), each(&|link| frame.bit(link.low())));
 
             let mut effects = Effects::new(flips.len());
