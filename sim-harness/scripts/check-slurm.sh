@@ -11,7 +11,7 @@ set -euo pipefail
 STAIRCASE=$(realpath "${1:?usage: check-slurm.sh PATH/TO/staircase}")
 batch_script=$(realpath "$(dirname "$0")/simulate.sbatch")
 port=${SLURM_CHECK_PORT:-16817}
-run=(--code pff-5/6 --p 0.0144 --min-errors 0 --max-bits "${SLURM_CHECK_BITS:-3e10}")
+run=(--code pff-5/6 --p 0.0144 --min-errors 0)
 
 work=$(mktemp -d)
 export STAIRCASE SLURM_CONF=$work/slurm.conf
@@ -47,7 +47,6 @@ node_is_idle() { [[ $(sinfo --noheader --format=%T 2>/dev/null) == idle ]]; }
 queue_is_empty() { [[ -z $(squeue --noheader) ]]; }
 is_requeued() { [[ $(scontrol show job "$1") == *JobState=PENDING*Restarts=1* ]]; }
 
-# The check value stands for every count and setting of a row, but not for its time.
 without_seconds() { cut -d, -f1-8,10-; }
 
 cd "$work"
@@ -89,7 +88,10 @@ slurmd -D -N localhost >slurmd.log 2>&1 &
 daemons+=($!)
 await "the node" node_is_idle
 
-job=$(sbatch --parsable --array=0-3 "$batch_script" shards "${run[@]}")
+# The undisturbed run sets the bits, so that on any machine a task lasts long enough to interrupt.
+"$STAIRCASE" simulate "${run[@]}" --threads 1 --max-time 20s --format csv | without_seconds >undisturbed.csv
+bits=$(tail -n 1 undisturbed.csv | cut -d, -f3)
+job=$(sbatch --parsable --array=0-3 "$batch_script" shards "${run[@]}" --max-bits "$bits")
 
 await "task 0 to save" test -s shards/shard-0-of-4.csv
 echo "cancelling and requeueing task 0, as pre-emption does"
@@ -104,11 +106,10 @@ done
 await "the array to finish" queue_is_empty
 for task in 0 2; do
     grep -q interrupted "slurm-${job}_$task.out" ||
-        { echo "task $task ended before it was interrupted; raise SLURM_CHECK_BITS" >&2 && exit 1; }
+        { echo "task $task ended before it was interrupted" >&2 && exit 1; }
 done
 
 "$STAIRCASE" merge shards/*.csv --format csv | without_seconds >merged.csv
-"$STAIRCASE" simulate "${run[@]}" --format csv | without_seconds >undisturbed.csv
 diff merged.csv undisturbed.csv
 echo "the merged shards equal the undisturbed run:"
 cut -d, -f1-6 merged.csv

@@ -49,6 +49,7 @@ impl Sums {
         let sample = Sample {
             streams: trials,
             failed_streams: self.nonzero,
+            events: self.nonzero,
             units,
             errors: self.total,
             squares: self.squares,

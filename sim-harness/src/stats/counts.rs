@@ -71,6 +71,7 @@ impl Counts {
         Sample {
             streams: self.streams as f64,
             failed_streams: self.failed_streams as f64,
+            events: self.events as f64,
             units: units as f64,
             errors: errors as f64,
             squares: squares as f64,

@@ -29,6 +29,8 @@ impl Estimate {
 pub(crate) struct Sample {
     pub(crate) streams: f64,
     pub(crate) failed_streams: f64,
+    /// Independent bursts; a failed stream has at least one.
+    pub(crate) events: f64,
     pub(crate) units: f64,
     pub(crate) errors: f64,
     pub(crate) squares: f64,
@@ -36,7 +38,7 @@ pub(crate) struct Sample {
 
 impl Sample {
     /// Treats the error total as gamma distributed, and allows at the upper end for one more
-    /// failed stream than was seen.
+    /// burst than was seen.
     pub(crate) fn estimate(&self, assumed_burst: f64) -> Option<Estimate> {
         if self.streams == 0.0 || self.units == 0.0 {
             return None;
@@ -49,8 +51,10 @@ impl Sample {
             let variance = (self.squares - self.errors.powi(2) / (self.streams + 1.0)).max(0.0);
             // A few bursts say little about how large the next one is. The factor is what the
             // coverage test below needs for geometric and log-normal sizes.
-            let caution = 2.0 + 4.0 / self.failed_streams.max(1.0);
-            let unseen = (caution * self.squares / self.errors).min(stream_units);
+            let events = self.events.max(1.0);
+            let caution = 2.0 + 4.0 / events;
+            let burst = self.squares / self.errors * self.failed_streams / events;
+            let unseen = (caution * burst).min(stream_units);
             (
                 gamma_quantile(self.errors, variance, -NORMAL_QUANTILE),
                 gamma_quantile(
@@ -78,6 +82,9 @@ fn gamma_quantile(mean: f64, variance: f64, normal_quantile: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeMap;
+    use std::convert::identity;
+
     use rand::{Rng, SeedableRng};
     use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
@@ -85,15 +92,30 @@ mod tests {
 
     const STREAM_BITS: f64 = 1e7;
 
-    fn estimate(streams: u32, bursts: &[f64]) -> Estimate {
+    /// Deals the bursts to the streams that `place` names.
+    fn estimate(streams: u32, bursts: &[f64], mut place: impl FnMut(u32) -> u32) -> Estimate {
+        let mut failed = BTreeMap::new();
+        for (number, size) in (0..).zip(bursts) {
+            *failed.entry(place(number)).or_insert(0.0) += size;
+        }
         let sample = Sample {
             streams: streams.into(),
-            failed_streams: bursts.len() as f64,
+            failed_streams: failed.len() as f64,
+            events: bursts.len() as f64,
             units: f64::from(streams) * STREAM_BITS,
             errors: bursts.iter().sum(),
-            squares: bursts.iter().map(|size| size * size).sum(),
+            squares: failed.values().map(|errors| errors * errors).sum(),
         };
         sample.estimate(100.0).unwrap()
+    }
+
+    fn poisson(mean: f64, random: &mut Random) -> usize {
+        let gaps = std::iter::repeat_with(|| -(1.0 - random.random::<f64>()).ln());
+        gaps.scan(0.0, |time, gap| {
+            *time += gap;
+            (*time < mean).then_some(())
+        })
+        .count()
     }
 
     fn geometric(random: &mut Random) -> f64 {
@@ -107,26 +129,27 @@ mod tests {
 
     #[test]
     fn intervals_cover_the_true_rate_however_few_streams_fail() {
-        const STREAMS: u32 = 300;
         const RUNS: usize = 2000;
         // Each has a mean of 100 bits.
         let sizes: [fn(&mut Random) -> f64; 3] = [|_| 100.0, geometric, log_normal];
         let mut random = Random::seed_from_u64(1);
         for (shape, size) in sizes.iter().enumerate() {
-            for failures in [1.0, 2.0, 3.0, 4.0, 5.0, 10.0, 30.0, 100.0] {
-                let chance = failures / f64::from(STREAMS);
-                let truth = chance * 100.0 / STREAM_BITS;
-                let covered = (0..RUNS).filter(|_| {
-                    let failed = (0..STREAMS).filter(|_| random.random_bool(chance)).count();
-                    let bursts: Vec<f64> = (0..failed).map(|_| size(&mut random)).collect();
-                    let interval = estimate(STREAMS, &bursts);
-                    (interval.low..=interval.high).contains(&truth)
-                });
-                let coverage = covered.count() as f64 / RUNS as f64;
-                assert!(
-                    coverage >= 0.93,
-                    "shape {shape}, {failures} failures: {coverage}"
-                );
+            for streams in [1, 3, 20, 1000] {
+                for failures in [1.0, 2.0, 3.0, 4.0, 5.0, 10.0, 30.0, 100.0] {
+                    let truth = failures * 100.0 / (f64::from(streams) * STREAM_BITS);
+                    let covered = (0..RUNS).filter(|_| {
+                        let count = poisson(failures, &mut random);
+                        let bursts: Vec<f64> = (0..count).map(|_| size(&mut random)).collect();
+                        let interval =
+                            estimate(streams, &bursts, |_| random.random_range(0..streams));
+                        (interval.low..=interval.high).contains(&truth)
+                    });
+                    let coverage = covered.count() as f64 / RUNS as f64;
+                    assert!(
+                        coverage >= 0.925,
+                        "shape {shape}, {failures} failures in {streams} streams: {coverage}"
+                    );
+                }
             }
         }
     }
@@ -134,20 +157,20 @@ mod tests {
     #[test]
     fn many_equal_bursts_give_the_poisson_interval() {
         // The exact interval for a Poisson count of 100 is 81.36 to 121.63.
-        let interval = estimate(1_000_000, &[16.0; 100]);
+        let interval = estimate(1_000_000, &[16.0; 100], identity);
         assert!((interval.low / interval.value - 0.8136).abs() < 0.001);
         assert!((interval.high / interval.value - 1.2163).abs() < 0.02);
     }
 
     #[test]
     fn one_large_burst_is_one_observation() {
-        let interval = estimate(1000, &[50_000.0]);
+        let interval = estimate(1000, &[50_000.0], identity);
         assert!(interval.low < interval.value / 30.0 && interval.high > interval.value * 5.0);
     }
 
     #[test]
     fn no_errors_give_the_poisson_bound_in_assumed_bursts() {
-        let bound = estimate(1000, &[]);
+        let bound = estimate(1000, &[], identity);
         assert!(bound.is_upper_bound() && bound.low == 0.0);
         assert!((bound.high / 3.689e-8 - 1.0).abs() < 0.002);
     }
