@@ -25,6 +25,29 @@ impl Scratch {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// What the folder holds, in order.
+    pub(crate) fn names(&self) -> Vec<String> {
+        let entries = std::fs::read_dir(self.0.path()).unwrap();
+        let mut names: Vec<_> = entries
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
+        names.sort();
+        names
+    }
+
+    /// As [`exits`](Self::exits) under the shell's `ulimit LIMIT`, returning only the messages.
+    #[cfg(target_os = "linux")]
+    #[track_caller]
+    pub(crate) fn exits_within(&self, limit: &str, status: i32, arguments: &str) -> String {
+        let script = format!("ulimit {limit} && exec \"$0\" {arguments}");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_staircase")]);
+        let output = shell.current_dir(self.0.path()).output().unwrap();
+        let messages = String::from_utf8_lossy(&output.stderr).into_owned();
+        assert_eq!(output.status.code(), Some(status), "{script}: {messages}");
+        messages
+    }
+
     /// The command with `arguments`, split at spaces, ready to run here.
     pub(crate) fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_staircase"));

@@ -1,8 +1,13 @@
 //! Tests of the `staircase` command and of the library behind it, as their users see them.
 
+mod coded_files;
 mod command;
+mod file_commands;
+mod file_headers;
 mod long_runs;
 mod plots;
 mod results_files;
+mod samples;
 mod shards;
 mod simulate;
+mod text_streams;

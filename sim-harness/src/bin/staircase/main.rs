@@ -1,7 +1,11 @@
 //! The `staircase` command: a thin shell over the `sim_harness` library, a file for each subcommand.
 
+mod channel;
 mod completions;
+mod decode;
 mod decoder_args;
+mod drafts;
+mod encode;
 mod failure;
 mod floor;
 mod merge;
@@ -10,6 +14,7 @@ mod plot;
 mod printer;
 mod records;
 mod simulate;
+mod streams;
 mod sweep;
 mod values;
 
@@ -44,6 +49,9 @@ enum Command {
     Floor(floor::Args),
     Merge(merge::Args),
     Plot(plot::Args),
+    Encode(encode::Args),
+    Channel(channel::Args),
+    Decode(decode::Args),
     Completions(completions::Args),
 }
 
@@ -57,6 +65,9 @@ fn run(cli: Cli) -> Result<(), Failure> {
         Command::Floor(args) => floor::run(args),
         Command::Merge(args) => merge::run(args),
         Command::Plot(args) => plot::run(args),
+        Command::Encode(args) => encode::run(args),
+        Command::Channel(args) => channel::run(args),
+        Command::Decode(args) => decode::run(args),
         Command::Completions(args) => completions::run(args),
     }
 }

@@ -1,0 +1,115 @@
+//! `staircase decode`
+
+use std::ops::Range;
+
+use sim_harness::CodeSpec;
+use sim_harness::file::{Decoder, Error, Report};
+use staircase_core::Algorithm;
+
+use crate::decoder_args::DecoderArgs;
+use crate::failure::{Failure, note};
+use crate::streams::{Paths, Text, read_as};
+
+/// Correct the errors in a coded file or a raw stream, and write its data
+///
+/// If not all can be recovered, decode exits with 1, names the damaged byte ranges and keeps its
+/// best guess: in OUT if there is no such file yet, or else in OUT.recovered.
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  staircase decode noisy.stc -o back.jpg")]
+pub(crate) struct Args {
+    /// The code of a raw stream; a coded file names its own
+    #[arg(long)]
+    code: Option<CodeSpec>,
+
+    /// Read a raw stream, and write all its information bits with the zeros that fill the last block
+    #[arg(long, requires = "code")]
+    raw: bool,
+
+    /// Read the raw stream as text, one block row a line
+    #[arg(long, value_name = "RADIX", requires = "raw")]
+    text: Option<Text>,
+
+    #[command(flatten)]
+    paths: Paths,
+
+    #[command(flatten)]
+    decoder: DecoderArgs,
+
+    /// Decode from both ends on two threads; holds the input and the data in memory
+    #[arg(long, help_heading = "Decoder")]
+    both_ends: bool,
+}
+
+pub(crate) fn run(args: Args) -> Result<(), Failure> {
+    let paths = &args.paths;
+    let options = args.decoder.options()?;
+    if options.algorithm() == Algorithm::Genie {
+        let refusal = staircase_core::Error::GenieOutsideSimulation;
+        return Err(Failure::usage(refusal));
+    }
+    if args.code.is_some() && !args.raw {
+        let advice =
+            "a coded file names its own code; remove --code, or add --raw for a raw stream";
+        return Err(Failure::usage(advice));
+    }
+    let code = args.code.as_ref().map(CodeSpec::build).transpose();
+    let code = code.map_err(Failure::usage)?;
+    let format = Text::format(args.text, code.as_ref())?;
+    let mut decoder = Decoder::new(options).with_both_ends(args.both_ends);
+
+    let (input, mut output) = paths.open()?;
+    let decoded = output.write_as(None, |output| match &code {
+        Some(code) => decoder.decode_raw(code, read_as(format.as_ref(), input), output),
+        None => decoder.decode(input, output, note_damage),
+    });
+    match decoded {
+        Ok(report) => {
+            output.commit().map_err(|error| paths.failure(error))?;
+            note_success(&report);
+            Ok(())
+        }
+        Err(error @ (Error::Unrecovered { .. } | Error::Read(_))) => {
+            if let Error::Unrecovered { report, .. } = &error {
+                note_attempt(report);
+            }
+            match output.salvage() {
+                Ok(Some(path)) => note(format_args!(
+                    "kept what was recovered in {}",
+                    path.display()
+                )),
+                Ok(None) => {}
+                Err(cause) => note(format_args!("could not keep what was recovered: {cause}")),
+            }
+            Err(paths.failure(error))
+        }
+        Err(error) => Err(paths.failure(error)),
+    }
+}
+
+fn note_damage(bytes: Range<u64>) {
+    let (first, last) = (bytes.start, bytes.end - 1);
+    note(format_args!("damaged: bytes {first} to {last}"));
+}
+
+fn corrections(report: &Report) -> String {
+    let name = report.spec().map(|spec| format!("{spec}: "));
+    let (corrected, received) = (report.corrected_bits(), report.received_bits());
+    let name = name.unwrap_or_default();
+    format!("{name}corrected {corrected} of {received} bits")
+}
+
+fn note_success(report: &Report) {
+    let ber = report.input_ber();
+    note(format_args!("{}, input BER {ber:.3e}", corrections(report)));
+    if let missing @ 1.. = report.missing_bytes() {
+        note(format_args!(
+            "warning: the file lacks its last {missing} bytes, but the data is whole"
+        ));
+    }
+}
+
+/// After a failure, the corrections no longer measure the channel.
+fn note_attempt(report: &Report) {
+    let ber = (report.header_ber()).map(|ber| format!(", input BER in the header {ber:.1e}"));
+    note(corrections(report) + &ber.unwrap_or_default());
+}

@@ -1,0 +1,68 @@
+//! The sending side: encoding, and the channel.
+
+use std::io::{Read, Write};
+
+use staircase_core::{Code, EncodingWriter};
+
+use super::frames::Framer;
+use super::pieces::Pieces;
+use super::{Error, Header};
+use crate::CodeSpec;
+use crate::channel::Channel;
+
+/// Writes `input` as a coded file.
+///
+/// # Errors
+///
+/// If the code has no design, or reading or writing fails.
+pub fn encode(spec: &CodeSpec, input: impl Read, mut output: impl Write) -> Result<(), Error> {
+    let encoder = spec.build()?.encoder();
+    let header = Header::new(spec.clone()).to_bytes();
+    output.write_all(&header).map_err(Error::Write)?;
+
+    let mut stream = EncodingWriter::new(encoder, output);
+    let (mut framer, mut payload) = (Framer::default(), Vec::new());
+    let mut pieces = Pieces::new(input);
+    while let Some(data) = pieces.next()? {
+        payload.clear();
+        framer.push(data, &mut payload);
+        stream.write_all(&payload).map_err(Error::Write)?;
+    }
+    stream.write_all(&framer.finish()).map_err(Error::Write)?;
+    stream.finish().map(drop).map_err(Error::Write)
+}
+
+/// Writes `input` as a raw stream. Zeros fill the last block.
+///
+/// # Errors
+///
+/// If reading or writing fails.
+pub fn encode_raw(code: &Code, input: impl Read, output: impl Write) -> Result<(), Error> {
+    let mut stream = EncodingWriter::new(code.encoder(), output);
+    let mut pieces = Pieces::new(input);
+    while let Some(data) = pieces.next()? {
+        stream.write_all(data).map_err(Error::Write)?;
+    }
+    stream.finish().map(drop).map_err(Error::Write)
+}
+
+/// Copies `input` to `output` through a channel. Returns the bits flipped and the bits sent.
+///
+/// # Errors
+///
+/// If reading or writing fails.
+pub fn transmit(
+    channel: &mut Channel,
+    input: impl Read,
+    mut output: impl Write,
+) -> Result<(u64, u64), Error> {
+    let (mut flipped, mut sent) = (0, 0);
+    let mut pieces = Pieces::new(input);
+    while let Some(piece) = pieces.next()? {
+        flipped += channel.corrupt(piece);
+        sent += 8 * piece.len() as u64;
+        output.write_all(piece).map_err(Error::Write)?;
+    }
+    output.flush().map_err(Error::Write)?;
+    Ok((flipped, sent))
+}

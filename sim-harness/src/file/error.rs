@@ -1,0 +1,77 @@
+//! Why a file was not encoded or decoded.
+
+use std::io;
+
+use super::{HeaderError, Report};
+use crate::SpecError;
+
+/// Why a file was not encoded or decoded.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input could not be read. A decoder has written what it made of the input until then.
+    #[error(transparent)]
+    Read(io::Error),
+    /// The output could not be written.
+    #[error(transparent)]
+    Write(io::Error),
+    /// The input does not start with a header that this release can use.
+    #[error(transparent)]
+    Header(#[from] HeaderError),
+    /// The code to encode with cannot be built.
+    #[error(transparent)]
+    Code(#[from] SpecError),
+    /// The decoder's options are past their limits, or ask for the genie.
+    #[error(transparent)]
+    Options(staircase_core::Error),
+    /// The decoder has written its best guess, which may not be the data or not all of it.
+    #[error("{fault}")]
+    #[non_exhaustive]
+    Unrecovered {
+        /// What is wrong.
+        fault: Fault,
+        /// What the decoder did.
+        report: Box<Report>,
+    },
+}
+
+/// Why a decoder cannot vouch for its output.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Fault {
+    /// Some frames fail their checksums. The output has the length of the data.
+    #[error("{damaged} of {length} bytes lie in damaged ranges; the rest passed its checksums")]
+    #[non_exhaustive]
+    Damaged {
+        /// The bytes in those frames.
+        damaged: u64,
+        /// The bytes of the data.
+        length: u64,
+    },
+    /// The last frame was not found, so the output may be shorter or longer than the data.
+    #[error(
+        "the end of the data is missing or damaged, so its length is unknown; {verified} bytes \
+         passed their checksums. The file was cut short, or is too noisy for its code"
+    )]
+    #[non_exhaustive]
+    NoEnd {
+        /// The bytes in frames that passed their checksums.
+        verified: u64,
+    },
+    /// Every frame passes its checksum, but the data as a whole does not.
+    #[error("the data fails its overall checksum; the file is made of parts of different files")]
+    Spliced,
+    /// The data is whole, but the input goes on, perhaps with another coded file.
+    #[error(
+        "the data is whole, but the coded file ends after {length} bytes and the input goes on; \
+         cut off what follows, and decode joined files one by one"
+    )]
+    #[non_exhaustive]
+    Appended {
+        /// The bytes of the coded file proper.
+        length: u64,
+    },
+    /// A raw stream has an impossible length, or words that are not codewords.
+    #[error(transparent)]
+    Raw(staircase_core::Error),
+}

@@ -1,0 +1,126 @@
+//! Runs the staircase decoder over a raw stream that comes from a reader.
+
+use std::io::Read;
+
+use staircase_core::{Code, DecodeReport, DecoderOptions, StreamDecoder};
+
+use super::Error;
+use super::pieces::Pieces;
+
+/// Where the decoded payload goes.
+pub(super) trait PayloadSink {
+    fn take(&mut self, payload: &[u8]) -> Result<(), Error>;
+
+    /// The length of the payload without its filling, once the payload itself has told.
+    fn payload_bytes(&self) -> Option<u64> {
+        None
+    }
+
+    /// Whether the payload would have told its length after taking `rest`.
+    fn would_end_in(&self, _rest: &[u8]) -> bool {
+        false
+    }
+}
+
+/// How the decoding of a raw stream ended.
+pub(super) struct Decoded {
+    pub(super) blocks: DecodeReport,
+    pub(super) read_bytes: u64,
+    pub(super) length_error: Option<staircase_core::Error>,
+}
+
+/// The length of the raw stream of a payload.
+pub(super) fn stream_bytes(code: &Code, payload_bytes: u64) -> u64 {
+    let blocks = code.blocks_for(8 * payload_bytes);
+    code.stream_bits(blocks).div_ceil(8)
+}
+
+/// Decodes in memory. A stream of an impossible length has no far end to start from.
+pub(super) fn decode_from_both_ends(
+    code: &Code,
+    options: DecoderOptions,
+    mut input: impl Read,
+    sink: &mut impl PayloadSink,
+) -> Result<Decoded, Error> {
+    let (mut stream, mut payload) = (Vec::new(), Vec::new());
+    input.read_to_end(&mut stream).map_err(Error::Read)?;
+    let reserved = payload.try_reserve_exact(stream.len());
+    reserved.map_err(|error| Error::Read(error.into()))?;
+    match code.decode_from_both_ends(&stream, options, &mut payload) {
+        Ok(blocks) => sink.take(&payload).map(|()| Decoded {
+            blocks,
+            read_bytes: stream.len() as u64,
+            length_error: None,
+        }),
+        Err(staircase_core::Error::StreamLength { .. }) => {
+            decode_from_start(code, options, &stream[..], sink)
+        }
+        Err(error) => Err(Error::Options(error)),
+    }
+}
+
+/// Decodes in constant memory. What came before a failed read is still delivered.
+pub(super) fn decode_from_start(
+    code: &Code,
+    options: DecoderOptions,
+    input: impl Read,
+    sink: &mut impl PayloadSink,
+) -> Result<Decoded, Error> {
+    let mut decoder = code.decoder(options).map_err(Error::Options)?;
+    let length = |blocks| code.stream_bits(blocks).div_ceil(8);
+    // The decoder has had as much as a stream of `blocks` blocks; the `excess` waits.
+    let (mut blocks, mut excess, mut read_bytes) = (0, Vec::new(), 0);
+    let (mut pieces, mut payload) = (Pieces::new(input), Vec::new());
+    let read = loop {
+        // What follows the stream may be endless.
+        let expected = sink.payload_bytes().map(|bytes| stream_bytes(code, bytes));
+        if expected.is_some_and(|expected| read_bytes > expected) {
+            break Ok(());
+        }
+        let piece = match pieces.next() {
+            Ok(Some(piece)) => piece,
+            end => break end.map(drop),
+        };
+        excess.extend_from_slice(piece);
+        read_bytes += piece.len() as u64;
+        while length(blocks + 1) <= read_bytes {
+            blocks += 1;
+        }
+        let ready = excess.len() - (read_bytes - length(blocks)) as usize;
+        decoder.push(&excess[..ready], &mut payload);
+        excess.drain(..ready);
+        sink.take(&payload)?;
+        payload.clear();
+    };
+
+    let shortfall = (length(blocks + 1) - read_bytes) as usize;
+    let mended = mend_end(&decoder, &excess, shortfall, sink);
+    decoder.push(mended.as_ref().unwrap_or(&excess), &mut payload);
+    let so_far = decoder.report();
+    let finished = decoder.finish(&mut payload);
+    sink.take(&payload)?;
+    read.map(|()| Decoded {
+        blocks: *finished.as_ref().unwrap_or(&so_far),
+        read_bytes,
+        length_error: finished.err(),
+    })
+}
+
+/// A few bytes too many or too few would cost the last blocks their tail. Tries the stream without
+/// its excess, then filled to the next possible length, and returns the end that the sink confirms.
+fn mend_end(
+    decoder: &StreamDecoder,
+    excess: &[u8],
+    shortfall: usize,
+    sink: &impl PayloadSink,
+) -> Option<Vec<u8>> {
+    if excess.is_empty() {
+        return None;
+    }
+    let filled = [excess, &vec![0; shortfall]].concat();
+    [Vec::new(), filled].into_iter().find(|end| {
+        let (mut decoder, mut rest) = (decoder.clone(), Vec::new());
+        decoder.push(end, &mut rest);
+        decoder.finish(&mut rest).is_ok() && sink.would_end_in(&rest)
+    })
+}
