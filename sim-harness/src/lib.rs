@@ -2,9 +2,11 @@
 
 pub mod channel;
 pub mod file;
+pub mod export;
 pub mod floor;
 mod kernels;
 pub mod plot;
+pub mod reproduce;
 pub mod results;
 pub mod simulation;
 mod spec;

@@ -1,16 +1,38 @@
-//! What can be said of a code without simulating it.
+//! What can be said of a code without simulating it, and of error rates too low to simulate.
+//!
+//! ```
+//! use sim_harness::theory::{code_for_rate, gap_to_capacity};
+//! use sim_harness::Family;
+//!
+//! let code = code_for_rate(Family::PartialFeedForward, 5.0 / 6.0, 3)?;
+//! assert_eq!(code.to_string(), "pff-5/6");
+//! assert!((gap_to_capacity(code.rate(), 0.013) - 1.078).abs() < 0.001);
+//! # Ok::<(), sim_harness::theory::RateError>(())
+//! ```
 
-/// The p at which the capacity of the binary symmetric channel equals `rate`.
-pub fn capacity_limit(rate: f64) -> f64 {
-    let entropy = |p: f64| -p * p.log2() - (1.0 - p) * (1.0 - p).log2();
-    let (mut low, mut high) = (0.0, 0.5);
-    for _ in 0..64 {
+mod extrapolation;
+mod gain;
+mod rate;
+mod threshold;
+
+pub use extrapolation::{
+    Extrapolation, ExtrapolationError, Point, Reach, extrapolate, floor_reach,
+};
+pub use gain::{TARGET_BER, capacity_limit, gap_to_capacity, net_coding_gain};
+pub use rate::{RateError, code_for_rate, overhead, paper_stream_rate, stream_rate};
+pub use threshold::{threshold_errors, threshold_p};
+
+pub(crate) use extrapolation::{FLOOR_MARGIN, TOP_BER};
+
+/// Where `is_below` turns from true to false between `low` and `high`, after `steps` halvings.
+fn bisect(mut low: f64, mut high: f64, steps: u32, is_below: impl Fn(f64) -> bool) -> f64 {
+    for _ in 0..steps {
         let middle = (low + high) / 2.0;
-        if entropy(middle) < 1.0 - rate {
-            low = middle;
+        *(if is_below(middle) {
+            &mut low
         } else {
-            high = middle;
-        }
+            &mut high
+        }) = middle;
     }
     low
 }

@@ -6,13 +6,16 @@ mod decode;
 mod decoder_args;
 mod drafts;
 mod encode;
+mod design;
 mod failure;
 mod floor;
+mod info;
 mod merge;
 mod monitor;
 mod plot;
 mod printer;
 mod records;
+mod reproduce;
 mod simulate;
 mod streams;
 mod sweep;
@@ -52,6 +55,9 @@ enum Command {
     Encode(encode::Args),
     Channel(channel::Args),
     Decode(decode::Args),
+    Info(info::Args),
+    Design(design::Args),
+    Reproduce(reproduce::Args),
     Completions(completions::Args),
 }
 
@@ -68,6 +74,9 @@ fn run(cli: Cli) -> Result<(), Failure> {
         Command::Encode(args) => encode::run(args),
         Command::Channel(args) => channel::run(args),
         Command::Decode(args) => decode::run(args),
+        Command::Info(args) => info::run(args),
+        Command::Design(args) => design::run(args),
+        Command::Reproduce(args) => reproduce::run(args),
         Command::Completions(args) => completions::run(args),
     }
 }

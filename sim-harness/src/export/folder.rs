@@ -1,0 +1,104 @@
+//! Writes a design into a folder.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, ErrorKind, Read, Write};
+use std::path::Path;
+
+use super::{Dense, Design, DesignError};
+
+const DESIGN_FILE: &str = "design.json";
+const CONVENTIONS_FILE: &str = "conventions.md";
+
+/// What an export wrote.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Exported {
+    /// Each file's name, and its rows and columns if it is a matrix.
+    pub files: Vec<(&'static str, Option<(usize, usize)>)>,
+    /// The rows of the dense inverse, if it was left out for its size.
+    pub omitted_order: Option<usize>,
+}
+
+impl Design {
+    /// Loads and verifies a saved design.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, or as [`from_json`](Self::from_json).
+    pub fn open(path: &Path) -> Result<Self, DesignError> {
+        let mut json = Vec::new();
+        File::open(path)
+            .and_then(|file| {
+                file.take(Self::MAX_JSON_BYTES as u64 + 1)
+                    .read_to_end(&mut json)
+            })
+            .map_err(at(path))?;
+        Self::from_json(&json)
+    }
+
+    /// Writes `design.json`, the matrices and `conventions.md`, which explains them, into `folder`,
+    /// and creates that if need be.
+    ///
+    /// # Errors
+    ///
+    /// If the folder holds another design, the dense inverse is demanded and too large, or a file
+    /// cannot be written.
+    pub fn export(&self, folder: &Path, dense: Dense) -> Result<Exported, DesignError> {
+        let order = self.dense_order();
+        let with_dense = match dense {
+            Dense::IfSmall => order <= Dense::SMALL_ORDER,
+            Dense::Always if order <= Dense::MAX_ORDER => true,
+            Dense::Always => return Err(DesignError::TooDense { order }),
+        };
+        fs::create_dir_all(folder).map_err(at(folder))?;
+        let (path, json) = (folder.join(DESIGN_FILE), self.to_json());
+        match Self::open(&path) {
+            Ok(present) if present.to_json() == json => {}
+            Err(DesignError::Io { source, .. }) if source.kind() == ErrorKind::NotFound => {}
+            Err(error @ DesignError::Io { .. }) => return Err(error),
+            _ => return Err(DesignError::Occupied { path }),
+        }
+        let mut files = Vec::new();
+        for (name, text) in [
+            (DESIGN_FILE, &*json),
+            (CONVENTIONS_FILE, include_str!("conventions.md")),
+        ] {
+            write(folder, name, |file| file.write_all(text.as_bytes()))?;
+            files.push((name, None));
+        }
+        for (name, matrix) in self.matrices(with_dense) {
+            write(folder, name, |file| matrix.write(file))?;
+            files.push((name, Some(matrix.shape())));
+        }
+        Ok(Exported {
+            files,
+            omitted_order: (!with_dense).then_some(order),
+        })
+    }
+}
+
+/// A file gets its name only when it is whole, since a matrix that lacks rows would still load.
+fn write(
+    folder: &Path,
+    name: &str,
+    contents: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> Result<(), DesignError> {
+    let (draft, path) = (folder.join(format!(".{name}.saving")), folder.join(name));
+    let written = File::create(&draft)
+        .map(BufWriter::new)
+        .and_then(|mut file| {
+            contents(&mut file)?;
+            file.flush()
+        });
+    let renamed = written.and_then(|()| fs::rename(&draft, &path));
+    renamed
+        .inspect_err(|_| drop(fs::remove_file(&draft)))
+        .map_err(at(&path))
+}
+
+fn at(path: &Path) -> impl FnOnce(io::Error) -> DesignError {
+    move |source| DesignError::Io {
+        path: path.to_owned(),
+        source,
+    }
+}

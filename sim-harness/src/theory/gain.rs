@@ -1,0 +1,30 @@
+//! Capacity and coding gain, for antipodal signals in Gaussian noise with hard decisions.
+
+use std::f64::consts::SQRT_2;
+
+use super::bisect;
+
+/// The bit error rate at which optical links compare codes; p15 is the p that gives it.
+pub const TARGET_BER: f64 = 1e-15;
+
+/// The p at which the capacity of the binary symmetric channel equals `rate`.
+pub fn capacity_limit(rate: f64) -> f64 {
+    let entropy = |p: f64| -p * p.log2() - (1.0 - p) * (1.0 - p).log2();
+    bisect(0.0, 0.5, 64, |p| entropy(p) < 1.0 - rate)
+}
+
+/// The energy for each information bit, in dB, that a code of this rate saves over no code, if it
+/// reaches [`TARGET_BER`] at `p15`.
+pub fn net_coding_gain(rate: f64, p15: f64) -> f64 {
+    signal_to_noise(TARGET_BER) - signal_to_noise(p15) + 10.0 * rate.log10()
+}
+
+/// The paper's Δ: the dB by which [`net_coding_gain`] falls short of that at the capacity limit.
+pub fn gap_to_capacity(rate: f64, p15: f64) -> f64 {
+    signal_to_noise(p15) - signal_to_noise(capacity_limit(rate))
+}
+
+/// The ratio of amplitude to noise, in dB, at which a hard decision errs with probability `p`.
+fn signal_to_noise(p: f64) -> f64 {
+    20.0 * bisect(0.0, 40.0, 64, |ratio| libm::erfc(ratio / SQRT_2) / 2.0 > p).log10()
+}
