@@ -1,8 +1,8 @@
 //! Error-rate simulation, plots and file coding for staircase codes, and the staircase command
 
 pub mod channel;
-pub mod file;
 pub mod export;
+pub mod file;
 pub mod floor;
 mod kernels;
 pub mod plot;

@@ -1,11 +1,11 @@
 //! Chooses the next point of a waterfall from those measured so far.
 //!
-//! The points form a ladder that descends from a bit error rate near 10⁻⁴. A rung is added once
+//! The points form a ladder that descends from the top of the waterfall. A rung is added once
 //! the one above has enough failures, as far down as the remaining time can pay for. The choice
 //! depends on nothing but the records and the time, so a run continues from any results file.
 
 use crate::results::Record;
-use crate::theory::{FLOOR_MARGIN, TOP_BER};
+use crate::theory::{FLOOR_MARGIN, height};
 
 /// The failures that make a rung firm enough to step from.
 const FIRM: f64 = 8.0;
@@ -23,6 +23,8 @@ const LEAST_STEP: f64 = 0.0005;
 pub(super) struct Rung {
     p: f64,
     ber: f64,
+    /// Up to 1 for a rung that the extrapolation fits.
+    height: f64,
     /// The number of equal bursts that would make the rate as precise as it is.
     failures: f64,
     seconds: f64,
@@ -34,6 +36,7 @@ impl Rung {
         Self {
             p: record.p,
             ber: errors / counts.info_bits.max(1) as f64,
+            height: height(counts),
             failures: errors.powi(2) / counts.bit_error_squares.max(1) as f64,
             seconds: record.seconds,
         }
@@ -48,7 +51,7 @@ impl Rung {
 /// The p to measure next, new or old. `rungs` is not empty and descends in p.
 pub(super) fn next_p(rungs: &[Rung], seconds_left: f64, floor: impl Fn(f64) -> f64) -> f64 {
     let top = rungs[0];
-    if top.ber < TOP_BER / DROP && top.p < 0.5 {
+    if top.height < 1.0 / DROP && top.p < 0.5 {
         let gap = rungs.get(1).map_or(0.0, |next| (top.p / next.p).ln());
         let step = if top.failures == 0.0 { 2.0 * gap } else { gap };
         return stepped(top.p, step.max(FIRST_STEP)).min(0.5);
@@ -58,15 +61,15 @@ pub(super) fn next_p(rungs: &[Rung], seconds_left: f64, floor: impl Fn(f64) -> f
     };
     let lowest = rungs[last];
     // The upper rungs are cheap, and fix the slope, so the first that is fitted should be high.
-    if let Some([above, first]) = rungs.windows(2).find(|pair| pair[1].ber <= TOP_BER) {
+    if let Some([above, first]) = rungs.windows(2).find(|pair| pair[1].height <= 1.0) {
         let gap = (above.p / first.p).ln();
-        let is_low = first.ber < TOP_BER / 3.0 && first.failures >= FIRM;
-        if above.ber > TOP_BER && is_low && gap > 2.0 * LEAST_STEP {
+        let is_low = first.height < 1.0 / 3.0 && first.failures >= FIRM;
+        if above.height > 1.0 && is_low && gap > 2.0 * LEAST_STEP {
             return stepped(above.p, -gap / 2.0);
         }
     }
     let is_behind = |rung: &&Rung| {
-        rung.ber <= TOP_BER && rung.failures < PLENTY && rung.seconds < lowest.seconds / 8.0
+        rung.height <= 1.0 && rung.failures < PLENTY && rung.seconds < lowest.seconds / 8.0
     };
     if let Some(rung) = rungs[..last].iter().find(is_behind) {
         return rung.p;
@@ -114,6 +117,7 @@ pub(super) fn stepped(p: f64, step: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::theory::TOP_BER;
 
     /// Follows the plan for 100 s on a power law through 10⁻⁴ at p = 0.01, on which a failure at
     /// 10⁻⁸ takes a second.
@@ -127,6 +131,7 @@ mod tests {
                     Rung {
                         p,
                         ber: 0.0,
+                        height: 0.0,
                         failures: 0.0,
                         seconds: 0.0,
                     },
@@ -138,6 +143,7 @@ mod tests {
             (rung.seconds, left) = (rung.seconds + seconds, left - seconds);
             rung.failures = (rung.seconds * ber / 1e-8).floor();
             rung.ber = if rung.failures > 0.0 { ber } else { 0.0 };
+            rung.height = rung.ber / TOP_BER;
             p = next_p(&rungs, left, |_| floor);
         }
         rungs.retain(|rung| rung.failures >= FIRM);
@@ -164,6 +170,7 @@ mod tests {
         let rung = |(p, ber)| Rung {
             p,
             ber,
+            height: ber / TOP_BER,
             failures: 20.0,
             seconds: 1.0,
         };

@@ -4,7 +4,7 @@ use super::Outcome;
 use super::paper::Published;
 use super::table::{DECIMALS, Entry, PROBABILITY, RATE, Table};
 use crate::results::{Cell, Record};
-use crate::stats::Estimate;
+use crate::stats::{Counts, Estimate};
 use crate::theory::{Reach, gap_to_capacity, net_coding_gain, overhead};
 use crate::{CodeSpec, Family};
 
@@ -70,6 +70,12 @@ pub(super) fn points(outcomes: &[Outcome]) -> Table {
             .waterfall
             .iter()
             .flat_map(|waterfall| &waterfall.points);
+        let Counts {
+            block_errors,
+            events,
+            ..
+        } = record.counts;
+        let blocks_per_event = (events > 0).then(|| block_errors as f64 / events as f64);
         let is_fitted = fitted.any(|point| point.p() == record.p);
         vec![
             name(&outcome.code),
@@ -81,6 +87,12 @@ pub(super) fn points(outcomes: &[Outcome]) -> Table {
                 RATE,
             ),
             Entry::exact("error events", "events", record.counts.events.into()),
+            Entry::number(
+                "blocks an event",
+                "blocks_per_event",
+                blocks_per_event,
+                DECIMALS,
+            ),
             error_rate("BER (95% interval)", "ber", record.ber()),
             error_rate("BKER (95% interval)", "bker", record.bker()),
             Entry::exact(

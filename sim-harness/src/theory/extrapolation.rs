@@ -2,9 +2,13 @@
 
 use super::bisect;
 use crate::results::Record;
+use crate::stats::Counts;
 
 /// Above this bit error rate a waterfall still bends over into its top, so such points are not fitted.
 pub(crate) const TOP_BER: f64 = 2e-4;
+/// Where failures last for hundreds of blocks, a higher rate still means rare failures, and the top
+/// is where this share of the streams fails.
+const TOP_FAILED_STREAMS: f64 = 0.25;
 /// A point that is less than this factor above the floor is not on the waterfall.
 pub(crate) const FLOOR_MARGIN: f64 = 30.0;
 /// The factor by which a floor may be off, either way.
@@ -26,6 +30,8 @@ pub struct Point {
     ber: f64,
     /// The ratio of the interval's ends.
     width: f64,
+    /// Above 1 on the top of the waterfall.
+    height: f64,
 }
 
 impl Point {
@@ -35,13 +41,17 @@ impl Point {
             p,
             ber,
             width: high / low,
+            height: ber / TOP_BER,
         }
     }
 
     /// What a record measured; `None` if it has no streams.
     pub fn from_record(record: &Record) -> Option<Self> {
         let ber = record.ber()?;
-        Some(Self::new(record.p, ber.value, ber.low, ber.high))
+        Some(Self {
+            height: height(&record.counts),
+            ..Self::new(record.p, ber.value, ber.low, ber.high)
+        })
     }
 
     /// The crossover probability.
@@ -53,6 +63,13 @@ impl Point {
     pub fn ber(&self) -> f64 {
         self.ber
     }
+}
+
+/// How high a point lies, as a multiple of where the waterfall's top begins.
+pub(crate) fn height(counts: &Counts) -> f64 {
+    let ber = counts.bit_errors as f64 / counts.info_bits.max(1) as f64;
+    let failed = counts.failed_streams as f64 / counts.streams.max(1) as f64;
+    (ber / TOP_BER).min(failed / TOP_FAILED_STREAMS)
 }
 
 /// The p at which a curve is estimated to reach a target, and the range in which that may lie.
@@ -114,9 +131,10 @@ pub enum ExtrapolationError {
 
 /// Estimates the p at which the waterfall through `points` reaches the bit error rate `target`.
 ///
-/// Points count if their rate is at most 2·10⁻⁴ and at least 30 times `floor(p)`, and their interval
-/// spans at most a factor of 25. The estimate is a weighted straight line of ln BER against p
-/// through the lower half of them, or through more if that is needed for 3 points and 1.5 decades.
+/// A point counts if its rate is at most 2·10⁻⁴ (or it comes from a record in which at most a quarter
+/// of the streams failed), its rate is at least 30 times `floor(p)`, and its interval spans at most a
+/// factor of 25. The estimate is a weighted straight line of ln BER against p through the lower half
+/// of those points, or through more if that is needed for 3 points and 1.5 decades.
 ///
 /// The range joins the 95% intervals of six fits: to those points and to all, with the powers ½, 1
 /// and 3/2 of −ln BER linear in p, which steepen, run straight and flatten. An interval grows with
@@ -132,7 +150,7 @@ pub fn extrapolate(
     target: f64,
 ) -> Result<Extrapolation, ExtrapolationError> {
     let counts = |point: &Point| {
-        (point.p > 0.0 && point.ber > FLOOR_MARGIN * floor(point.p) && point.ber <= TOP_BER)
+        (point.p > 0.0 && point.ber > FLOOR_MARGIN * floor(point.p) && point.height <= 1.0)
             && (1.0..=WIDEST_INTERVAL).contains(&point.width)
     };
     let mut points: Vec<Point> = points.into_iter().filter(counts).collect();

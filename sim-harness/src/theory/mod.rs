@@ -22,7 +22,7 @@ pub use gain::{TARGET_BER, capacity_limit, gap_to_capacity, net_coding_gain};
 pub use rate::{RateError, code_for_rate, overhead, paper_stream_rate, stream_rate};
 pub use threshold::{threshold_errors, threshold_p};
 
-pub(crate) use extrapolation::{FLOOR_MARGIN, TOP_BER};
+pub(crate) use extrapolation::{FLOOR_MARGIN, TOP_BER, height};
 
 /// Where `is_below` turns from true to false between `low` and `high`, after `steps` halvings.
 fn bisect(mut low: f64, mut high: f64, steps: u32, is_below: impl Fn(f64) -> bool) -> f64 {

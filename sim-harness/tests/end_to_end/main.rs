@@ -2,10 +2,10 @@
 
 mod coded_files;
 mod command;
-mod file_commands;
-mod file_headers;
 mod designs;
 mod extrapolation;
+mod file_commands;
+mod file_headers;
 mod info;
 mod long_runs;
 mod plots;

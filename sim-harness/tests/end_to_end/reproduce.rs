@@ -17,7 +17,8 @@ use crate::command::Scratch;
 /// Too short to measure anything, so that the report is that of the file.
 const AT_ONCE: &str = "reproduce -o . --budget 1ns";
 
-/// Writes made-up points that fall a decade for each 0.0002 of p, to reach 1e-15 at `p15`.
+/// Writes made-up points that fall a decade for each 0.0002 of p, to reach 1e-15 at `p15`. The
+/// first, at 1e-3, is needed, and counts only because few of its streams failed.
 fn plant(scratch: &Scratch, code: &str, options: DecoderOptions, p15: f64) {
     let simulation = Simulation::new(&code.parse().unwrap(), options).unwrap();
     let simulation = simulation.with_stream_blocks(480).unwrap();
@@ -27,11 +28,11 @@ fn plant(scratch: &Scratch, code: &str, options: DecoderOptions, p15: f64) {
         .build()
         .unwrap();
     let mut journal = Journal::open(scratch.path("results.csv")).unwrap();
-    for decades in 4..7 {
+    for decades in 3..6 {
         let p = Probability::new(p15 + 0.0002 * f64::from(15 - decades)).unwrap();
         let mut record = simulation.empty_record(p);
-        let (counts, burst) = (&mut record.counts, code.information_bits(480) / 1000);
-        counts.streams = 10_u64.pow(decades - 1);
+        let (counts, burst) = (&mut record.counts, code.information_bits(480) / 100);
+        counts.streams = 10_u64.pow(decades);
         (counts.info_bits, counts.blocks) = (
             counts.streams * code.information_bits(480),
             counts.streams * 480,
