@@ -1,61 +1,77 @@
 //! Anchor decoding, after Häger and Pfister (arXiv 1709.06827 and 1711.07805).
-
-use std::ops::Range;
-
-use bch_codes::ErrorLocation;
+//!
+//! An *anchor* is a word that is a codeword. A correction that would flip one of its bits is in
+//! *conflict* with it, and one of the two has miscorrected. Where the original counts conflicts, we
+//! weigh evidence, as rough log-odds in half bits:
+//!
+//! - A correction's *trust* grows with the rarity of miscorrections in its code and with each flip
+//!   fewer than t, since nearly all miscorrections have exactly t.
+//! - An anchor's *claim* is the trust of its last correction. It rises for each of its flips that the
+//!   crossing word has confirmed by decoding, and falls if the disputed bit is one that it flipped,
+//!   or if other words dispute it too.
+//!
+//! A correction whose trust exceeds the claims against it goes ahead and those anchors are undone.
+//! Any other is held back and tried again at the next visit.
 
 use super::batch::Batch;
 use super::state::{State, Time};
-use super::tables::Tables;
+use super::sweep_log::SweepLog;
+use super::tables::{Phase, Tables};
+use crate::kernels::Effects;
 
-fn knob(index: usize) -> i32 {
-    static K: std::sync::OnceLock<Vec<i32>> = std::sync::OnceLock::new();
-    K.get_or_init(|| {
-        std::env::var("KNOBS")
-            .unwrap_or("8,0,2,2,16,8,8,4,1,0".into())
-            .split(',')
-            .map(|v| v.parse().unwrap())
-            .collect()
-    })[index]
-}
+/// One flip fewer, one confirmation, or a dispute over an anchor's own flip: odds of 64 to 1.
+const STEP: i32 = 12;
+/// By the age of the stage: in the newest stages most words have too many errors to decode.
+const TRUST_BY_AGE: [i32; 3] = [-4, -2, 3];
+/// In the oldest two stages, holding a correction back is the greater risk.
+const LAST_CHANCE: i32 = 6;
+/// Gives a tie to the challenger, which knows more than the anchor did when it decoded.
+const HINDSIGHT: i32 = 2;
+/// The claim of an anchor that needed no correction, and the limit of any claim.
+const HIGHEST_CLAIM: i32 = 18;
+/// What another challenger of the same anchor adds beyond its own trust.
+const COINCIDENCE: i32 = 6;
 
 /// A word's last correction.
 #[derive(Debug, Clone, Copy, Default)]
 struct Record {
     flips: u8,
     trust: i8,
-    /// The evidence that the words of the current batch bring against it.
-    doubt: u8,
+    /// While a batch is screened: for its words, the number of conflicts and the claims against
+    /// them; for anchors, the evidence of their challengers.
+    conflicts: u8,
+    against: u8,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 struct Conflict {
-    anchor: usize,
-    claim: i32,
+    /// Both are ring indices.
+    challenger: u32,
+    anchor: u32,
+    /// The check column of the disputed bit in the anchor.
+    check: u32,
 }
 
 #[derive(Debug, Clone)]
 pub(super) struct Anchors {
     /// By ring index.
     records: Vec<Record>,
-    /// `radius` positions for each record.
+    /// `radius` flipped positions for each record.
     positions: Vec<u16>,
     radius: usize,
-    /// The corrections of the current batch that conflict with an anchor.
-    contested: Vec<(Range<usize>, Range<usize>)>,
     conflicts: Vec<Conflict>,
-    overruled: Vec<usize>,
+    overruled: Vec<u32>,
 }
 
 impl Anchors {
-    pub(super) fn new(tables: &Tables, state: &State) -> Self {
+    pub(super) fn new(tables: &Tables, state: &State, batch: &Batch) -> Self {
+        let most_conflicts = batch.effects.capacity() * (1 + batch.further.len());
         Self {
             records: vec![Record::default(); state.ring_words()],
             positions: vec![0; state.ring_words() * tables.radius],
             radius: tables.radius,
-            contested: Vec::with_capacity(tables.strides.stage),
-            conflicts: Vec::with_capacity(2 * tables.strides.stage * tables.radius),
-            overruled: Vec::with_capacity(2 * tables.strides.stage * tables.radius),
+            conflicts: vec![Conflict::default(); most_conflicts + 1],
+            overruled: Vec::with_capacity(most_conflicts),
         }
     }
 
@@ -68,168 +84,198 @@ impl Anchors {
         self.records[state.first_word(time)..][..tables.strides.stage].fill(Record::default());
     }
 
+    /// Rejects the corrections that lose their conflicts. The stage has `age` newer stages in the
+    /// window, and `older` older ones.
+    #[inline(always)]
     pub(super) fn screen(
         &mut self,
         tables: &Tables,
         state: &mut State,
         batch: &mut Batch,
         time: Time,
-        age: usize,
-        remaining: usize,
+        [age, older]: [usize; 2],
     ) {
-        let phase = state.phase(tables, time);
-        let base = match age {
-            0 => knob(1),
-            1 => knob(2),
-            _ => knob(3),
-        } + if remaining <= 2 { knob(9) } else { 0 };
-        let credit = |flips: usize| base + knob(0) * (phase.radius as i32 - flips as i32);
-        self.contested.clear();
-        self.conflicts.clear();
-        let (mut start, mut shared) = (0, 0);
-        while start < batch.found.len() {
-            let word = batch.found[start].label();
-            let count = batch.found[start..]
-                .iter()
-                .take_while(|flip| flip.label() == word)
-                .count();
-            let flips = start..start + count;
-            start += count;
-            let first_conflict = self.conflicts.len();
-            for index in flips.clone() {
-                self.note_conflict(tables, state, &batch.effects, index);
-            }
-            while batch
-                .effects
-                .shared()
-                .get(shared)
-                .is_some_and(|flip| flip.label() == word)
-            {
-                for further in &batch.further[..phase.stage.sparse.len()] {
-                    self.note_conflict(tables, state, further, shared);
-                }
-                shared += 1;
-            }
-            match &self.conflicts[first_conflict..] {
-                [] if credit(count) > 0 || phase.radius == 1 || state.slot(time).tail => {
-                    self.accept(state.first_word(time), &batch.found[flips], credit(count))
-                }
-                conflicts => {
-                    if let [conflict] = conflicts {
-                        let doubt = &mut self.records[conflict.anchor].doubt;
-                        *doubt =
-                            doubt.saturating_add((credit(count) + knob(7)).clamp(0, 255) as u8);
-                    }
-                    self.contested
-                        .push((flips, first_conflict..self.conflicts.len()));
-                }
-            }
+        let (phase, first_word) = (state.phase(tables, time), state.first_word(time));
+        let trust = phase.miscorrection_rarity
+            + TRUST_BY_AGE[age.min(2)]
+            + if older < 2 { LAST_CHANCE } else { 0 };
+        self.record(phase, batch, first_word, trust);
+
+        let mut count = self.list_conflicts(0, state, first_word, &batch.found, &batch.effects);
+        for further in &batch.further[..phase.stage.sparse.len()] {
+            count = self.list_conflicts(count, state, first_word, batch.effects.shared(), further);
         }
-        for index in 0..self.contested.len() {
-            let (flips, conflicts) = self.contested[index].clone();
-            let credit = credit(flips.len());
-            let conflicts = &self.conflicts[conflicts];
-            let own = if conflicts.len() == 1 {
-                (credit + knob(7)).max(0)
+        self.weigh(tables, state, count);
+
+        for &Conflict {
+            challenger, anchor, ..
+        } in &self.conflicts[..count]
+        {
+            let record = &mut self.records[challenger as usize];
+            if i32::from(record.trust) > i32::from(record.against) {
+                self.overruled.push(anchor);
             } else {
-                0
-            };
-            let cost: i32 = conflicts
-                .iter()
-                .map(|conflict| {
-                    (conflict.claim - (i32::from(self.records[conflict.anchor].doubt) - own)).max(0)
-                })
-                .sum();
-            if credit > cost {
-                self.overruled
-                    .extend(conflicts.iter().map(|conflict| conflict.anchor));
-                self.accept(state.first_word(time), &batch.found[flips], credit - cost);
-            } else {
-                let word = batch.found[flips.start].label();
-                batch.rejected.add_if(true, word);
-                state.retry(state.first_word(time) + usize::from(word));
+                record.flips = 0;
+                batch
+                    .rejected
+                    .add_if(true, (challenger as usize - first_word) as u16);
+                state.retry(challenger as usize);
                 state.slot_mut(time).dirty = true;
             }
         }
-        for conflict in &self.conflicts {
-            self.records[conflict.anchor].doubt = 0;
+        for conflict in &self.conflicts[..count] {
+            self.records[conflict.anchor as usize].against = 0;
+            let record = &mut self.records[conflict.challenger as usize];
+            record.trust = record
+                .trust
+                .saturating_sub_unsigned(std::mem::take(&mut record.against));
+            record.conflicts = 0;
+        }
+    }
+
+    /// Notes each word's correction, as if it were to go ahead.
+    #[inline(always)]
+    fn record(&mut self, phase: &Phase, batch: &Batch, first_word: usize, trust_of_full: i32) {
+        let (records, positions) = (
+            &mut self.records[first_word..],
+            &mut self.positions[first_word * self.radius..],
+        );
+        let (mut previous, mut flips) = (usize::MAX, 0);
+        for flip in &batch.found {
+            let word = usize::from(flip.label());
+            flips = flips * usize::from(word == previous) + 1;
+            previous = word;
+            positions[word * self.radius + flips - 1] = flip.position();
+            let trust = trust_of_full + STEP * (phase.radius as i32 - flips as i32);
+            records[word] = Record {
+                flips: flips as u8,
+                trust: trust.min(i8::MAX.into()) as i8,
+                ..Record::default()
+            };
+        }
+    }
+
+    /// Appends the conflicts of these flips to the first `count`, and returns the new count.
+    #[inline(always)]
+    fn list_conflicts(
+        &mut self,
+        mut count: usize,
+        state: &State,
+        first_word: usize,
+        flips: &[bch_codes::ErrorLocation],
+        effects: &Effects,
+    ) -> usize {
+        for ((flip, &anchor), &check) in flips.iter().zip(effects.words()).zip(effects.checks()) {
+            self.conflicts[count] = Conflict {
+                challenger: first_word as u32 + u32::from(flip.label()),
+                anchor,
+                check,
+            };
+            count += usize::from(is_anchor(state, anchor, check));
+        }
+        count
+    }
+
+    /// Sums the claims against each challenger.
+    #[inline(always)]
+    fn weigh(&mut self, tables: &Tables, state: &State, count: usize) {
+        let conflicts = &self.conflicts[..count];
+        for conflict in conflicts {
+            let record = &mut self.records[conflict.challenger as usize];
+            record.conflicts = record.conflicts.saturating_add(1);
+        }
+        // A correction with several conflicts is too likely wrong to be a witness.
+        let testimony = |record: Record| {
+            (i32::from(record.trust) + COINCIDENCE).max(0) as u8 * u8::from(record.conflicts == 1)
+        };
+        for conflict in conflicts {
+            let evidence = testimony(self.records[conflict.challenger as usize]);
+            let anchor = &mut self.records[conflict.anchor as usize];
+            anchor.against = anchor.against.saturating_add(evidence);
+        }
+        for conflict in conflicts {
+            let own = testimony(self.records[conflict.challenger as usize]);
+            let others = self.records[conflict.anchor as usize]
+                .against
+                .saturating_sub(own);
+            let claim = (self.claim(tables, state, conflict) - i32::from(others)).max(0);
+            let challenger = &mut self.records[conflict.challenger as usize];
+            challenger.against = challenger.against.saturating_add(claim as u8);
         }
     }
 
     #[inline(always)]
-    fn note_conflict(
+    fn claim(&self, tables: &Tables, state: &State, conflict: &Conflict) -> i32 {
+        let record = self.records[conflict.anchor as usize];
+        let mut claim = i32::from(record.trust) - HINDSIGHT;
+        if record.flips == 0 || claim - STEP >= HIGHEST_CLAIM {
+            return HIGHEST_CLAIM;
+        }
+        let stage = state.stage_of(conflict.anchor as usize);
+        let disputed = conflict.check as usize - state.phase(tables, stage).first_check;
+        for &position in self.flipped_positions(conflict.anchor) {
+            let confirmed = is_confirmed(tables, state, stage, conflict.anchor, position);
+            claim += if usize::from(position) == disputed {
+                -STEP
+            } else {
+                STEP * i32::from(confirmed)
+            };
+        }
+        claim.min(HIGHEST_CLAIM)
+    }
+
+    fn flipped_positions(&self, word: u32) -> &[u16] {
+        &self.positions[word as usize * self.radius..][..self.records[word as usize].flips.into()]
+    }
+
+    /// Takes back the flips of the anchors that lost, except those that crossing words confirm.
+    #[inline(always)]
+    pub(super) fn undo_overruled(
         &mut self,
         tables: &Tables,
-        state: &State,
-        effects: &crate::kernels::Effects,
-        index: usize,
+        state: &mut State,
+        oldest: Time,
+        log: &mut SweepLog,
     ) {
-        let (anchor, check) = (effects.words()[index] as usize, effects.checks()[index]);
-        if !is_anchor(state, anchor, check) {
-            return;
-        }
-        let stage = state.stage_of(anchor);
-        let (phase, frame) = (state.phase(tables, stage), state.frame(stage));
-        let record = self.records[anchor];
-        let mut claim = if record.flips == 0 {
-            knob(4)
-        } else {
-            i32::from(record.trust) + knob(8)
-        };
-        for &position in &self.positions[anchor * self.radius..][..record.flips.into()] {
-            let place = phase
-                .stage
-                .dense
-                .get(position.into(), (anchor - state.first_word(stage)) as u32)
-                .high();
-            if phase.first_check + usize::from(position) == check as usize {
-                claim -= knob(5);
-            } else if is_anchor(state, frame.word(place) as usize, frame.check(place)) {
-                claim += knob(6);
-            }
-        }
-        self.conflicts.push(Conflict {
-            anchor,
-            claim: claim.min(knob(4)),
-        });
-    }
-
-    fn accept(&mut self, first_word: usize, flips: &[ErrorLocation], trust: i32) {
-        let word = first_word + usize::from(flips[0].label());
-        (self.records[word].flips, self.records[word].trust) =
-            (flips.len() as u8, trust.min(127) as i8);
-        for (position, flip) in self.positions[word * self.radius..].iter_mut().zip(flips) {
-            *position = flip.position();
-        }
-    }
-
-    pub(super) fn undo_overruled(&mut self, tables: &Tables, state: &mut State, oldest: Time) {
-        for anchor in self.overruled.drain(..) {
-            let count = std::mem::take(&mut self.records[anchor].flips);
-            let age = state
-                .stage_of(anchor.wrapping_sub(state.first_word(oldest)) & (state.ring_words() - 1));
-            if age < tables.geometry.memory {
-                continue;
-            }
-            let stage = oldest.wrapping_add(age);
-            let (word, frame) = (anchor - state.first_word(stage), state.frame(stage));
-            for &position in &self.positions[anchor * self.radius..][..count.into()] {
-                let place = state
-                    .phase(tables, stage)
-                    .stage
-                    .dense
-                    .get(position.into(), word as u32)
-                    .high();
-                if !is_anchor(state, frame.word(place) as usize, frame.check(place)) {
-                    state.flip(tables, stage, word, position.into());
+        while let Some(anchor) = self.overruled.pop() {
+            let past_oldest = state.stage_of(
+                (anchor as usize).wrapping_sub(state.first_word(oldest)) & (state.ring_words() - 1),
+            );
+            // An older stage has bits in blocks that have been released.
+            if past_oldest >= tables.geometry.memory {
+                let stage = oldest.wrapping_add(past_oldest);
+                for &position in self.flipped_positions(anchor) {
+                    if !is_confirmed(tables, state, stage, anchor, position) {
+                        log.record(&[state.flip(
+                            tables,
+                            stage,
+                            anchor as usize - state.first_word(stage),
+                            position.into(),
+                        )]);
+                    }
                 }
             }
+            self.records[anchor as usize].flips = 0;
         }
     }
 }
 
 /// Whether a place is in a word that has all its bits and is a codeword.
 #[inline(always)]
-fn is_anchor(state: &State, word: usize, check: u32) -> bool {
-    state.is_codeword(word) & state.slot(state.stage_of(word)).complete & (check != 0)
+fn is_anchor(state: &State, word: u32, check: u32) -> bool {
+    state.is_codeword(word as usize)
+        & state.slot(state.stage_of(word as usize)).complete
+        & (check != 0)
+}
+
+/// Whether the word that crosses this one at `position` is an anchor.
+#[inline(always)]
+fn is_confirmed(tables: &Tables, state: &State, stage: Time, word: u32, position: u16) -> bool {
+    let link = state
+        .phase(tables, stage)
+        .stage
+        .dense
+        .get(position.into(), word - state.first_word(stage) as u32);
+    let frame = state.frame(stage);
+    is_anchor(state, frame.word(link.high()), frame.check(link.high()))
 }

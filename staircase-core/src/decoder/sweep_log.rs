@@ -33,11 +33,6 @@ impl SweepLog {
         self.flips += bits.len();
     }
 
-    /// Notes flips whose bits are not known.
-    pub(super) fn record_unknown(&mut self) {
-        self.flips += CAPACITY + 1;
-    }
-
     /// Whether some bit was flipped an odd number of times. Empties the log.
     #[inline(always)]
     pub(super) fn take_changed(&mut self, state: &mut State) -> bool {

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use gf2_linalg::BitMatrix;
 
 use super::links::{Links, LinksBuilder};
-use crate::family::ComponentCode;
+use crate::family::{ComponentCode, binomial};
 use crate::geometry::{Geometry, Holder, Holders};
 use crate::kernels::{Grid, Link};
 use crate::product::{StageProduct, row_limb};
@@ -48,6 +48,8 @@ pub(crate) struct Phase {
     pub words: usize,
     pub limbs: usize,
     pub radius: usize,
+    /// −log₂ of the share of syndromes that t errors explain, in half bits.
+    pub miscorrection_rarity: i32,
     /// The check column of position 0 of the stage's words.
     pub first_check: usize,
     /// Whether some bit lies twice in the stage.
@@ -133,6 +135,12 @@ impl Tables {
     }
 }
 
+fn miscorrection_rarity(component: &dyn ComponentCode) -> i32 {
+    let syndromes = component.position_syndromes();
+    let bits = syndromes.rank() as f64 - binomial(syndromes.rows(), component.radius()).log2();
+    (2.0 * bits).round().max(0.0) as i32
+}
+
 /// The bits from one row of a packed block to the next.
 pub(crate) fn row_stride(columns: usize) -> usize {
     columns.next_multiple_of(64)
@@ -212,6 +220,7 @@ impl Compiler<'_> {
             words: stage.words,
             limbs,
             radius: stage.component.radius(),
+            miscorrection_rarity: miscorrection_rarity(stage.component()),
             first_check: self.first_checks[phase],
             shares_bits,
             has_zeros,

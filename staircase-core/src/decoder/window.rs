@@ -45,13 +45,14 @@ impl Window {
         options.validate()?;
         let fitting = tables.geometry.memory + 1..=MAX_WINDOW_BITS / tables.strides.block;
         Error::check_range("the window for this code", options.window(), fitting)?;
-        let state = State::new(tables, options.window());
+        let (state, batch) = (State::new(tables, options.window()), Batch::new(tables));
         let mut window = Self {
             tables: tables.clone(),
             options,
-            batch: Batch::new(tables),
+
             anchors: (options.algorithm() == Algorithm::Anchor)
-                .then(|| Anchors::new(tables, &state)),
+                .then(|| Anchors::new(tables, &state, &batch)),
+            batch,
             stall_remover: None,
             state,
             oldest: 0,
@@ -278,7 +279,13 @@ impl Window {
         }
         batch.drop_rejected(phase, state, time);
         if let Some(anchors) = anchors {
-            anchors.screen(tables, state, batch, time, age, self.held - 1 - age);
+            anchors.screen(
+                tables,
+                state,
+                batch,
+                time,
+                [age, self.held - 1 - tables.geometry.memory - age],
+            );
             batch.drop_rejected(phase, state, time);
         }
         if batch.found.is_empty() {
@@ -287,8 +294,7 @@ impl Window {
         batch.apply(tables, phase, state, time);
         state.disturb_neighbours(time);
         if let Some(anchors) = anchors {
-            anchors.undo_overruled(tables, state, self.oldest);
-            batch.log.record_unknown();
+            anchors.undo_overruled(tables, state, self.oldest, &mut batch.log);
         }
     }
 }
