@@ -10,15 +10,19 @@ use rand::{RngCore, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use staircase_core::Algorithm;
 
-use super::pattern::Drawer;
+use super::pattern::{Drawer, Pattern};
 use super::strata::{Stratum, strata};
-use super::tally::{Round, Tally};
+use super::tally::{NearStalls, Round, Tally};
 use super::trial::Trial;
 use super::{Budget, FloorError, FloorSampler};
 use crate::channel::Probability;
 
 /// A thread hands over this many rounds at a time.
-const BATCH: u64 = 4;
+const BATCH: u64 = 2;
+/// The near-stalls in one round. Their completions are the rarest events, and deserve most of the
+/// time, unless stalls are removed.
+const NEAR_STALLS: usize = 128;
+const NEAR_STALLS_WITH_REMOVAL: usize = 32;
 
 pub(super) fn run(
     sampler: &FloorSampler,
@@ -115,12 +119,37 @@ impl<'a> Worker<'a> {
             Some((pattern, loss))
         };
         let trials: Vec<_> = self.strata.iter().map(trial).collect();
-        let near_stalls = self.near_stall_trial.as_mut().zip(trials[0].as_ref());
-        let completions =
-            near_stalls.map(|(trial, (smallest, _))| trial.complete(smallest, random.next_u64()));
+        // In the waterfall the long stream would be slow and tell nothing.
+        let smallest = trials[0]
+            .as_ref()
+            .and_then(|(pattern, loss)| loss.and(Some(pattern)));
+        let near_stalls = smallest.and_then(|pattern| self.near_stalls(pattern, random.next_u64()));
         Round {
             trials,
-            completions,
+            near_stalls,
         }
+    }
+
+    fn near_stalls(&mut self, pattern: &Pattern, stream: u64) -> Option<NearStalls> {
+        let removes_stalls = self.sampler.options.stall_removal();
+        let planted = if removes_stalls {
+            NEAR_STALLS_WITH_REMOVAL
+        } else {
+            NEAR_STALLS
+        };
+        let (completed, whole_stalled) = self
+            .near_stall_trial
+            .as_mut()?
+            .complete(pattern, planted, stream);
+        let unremoved = match removes_stalls && completed > 0 {
+            true => self.trial.complete(pattern, planted, stream).0,
+            false => 0,
+        };
+        Some(NearStalls {
+            planted,
+            completed,
+            unremoved,
+            whole_stalled,
+        })
     }
 }

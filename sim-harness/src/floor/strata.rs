@@ -10,9 +10,9 @@ use super::pattern::{Drawer, Pattern, Shape, choose};
 /// The largest patterns have this many words more than the smallest.
 const FURTHER_WORDS: usize = 4;
 /// The draws that rate one shape with one attraction, shared out over a long period.
-const PILOT_DRAWS: usize = 400;
+const PILOT_DRAWS: usize = 160;
 const MIN_PILOT_DRAWS: usize = 12;
-const ATTRACTIONS: [f64; 4] = [1.0, 3.0, 12.0, 300.0];
+const ATTRACTIONS: [f64; 3] = [1.0, 6.0, 300.0];
 /// A pattern is picked from this many candidates, which evens out the weights.
 const CANDIDATES: usize = 12;
 /// The share of the draws that goes to all shapes alike, in case the pilot misjudged one.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use staircase_core::Code;
 
 use super::pattern::Pattern;
-use super::trial::{Loss, NEAR_STALLS};
+use super::trial::Loss;
 use super::{FloorPart, SampledFloor};
 use crate::stats::{Estimate, Sample};
 
@@ -20,8 +20,19 @@ const ZERO: Estimate = Estimate {
 pub(super) struct Round {
     /// The pattern, if the draw gave one, and its loss unless the noise failed on its own.
     pub trials: Vec<Option<(Pattern, Option<Loss>)>>,
-    /// How many near-stalls were completed, and whether the whole pattern stalled.
-    pub completions: Option<(usize, bool)>,
+    pub near_stalls: Option<NearStalls>,
+}
+
+/// What became of the copies of a pattern that each lacked one error.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct NearStalls {
+    pub planted: usize,
+    /// Those that stalled without stall removal.
+    pub completed: usize,
+    /// Those that stalled in spite of it, if it is on.
+    pub unremoved: usize,
+    /// Whether the pattern itself stalled without stall removal.
+    pub whole_stalled: bool,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -82,8 +93,10 @@ pub(super) struct Tally {
     planted: u64,
     strata: Vec<StratumTally>,
     completed: Sums,
+    unremoved: Sums,
     near_stall_streams: f64,
-    whole_stalls: f64,
+    /// The near-stalls planted, in the streams where the whole pattern stalled.
+    chances: f64,
 }
 
 impl Tally {
@@ -108,10 +121,11 @@ impl Tally {
                 Some((pattern, Some(loss))) => stratum.add(code, pattern, loss),
             }
         }
-        if let Some((completed, whole_stalled)) = round.completions {
+        if let Some(near_stalls) = round.near_stalls {
             self.near_stall_streams += 1.0;
-            self.completed.add(completed as f64);
-            self.whole_stalls += f64::from(whole_stalled);
+            self.completed.add(near_stalls.completed as f64);
+            self.unremoved.add(near_stalls.unremoved as f64);
+            self.chances += f64::from(near_stalls.whole_stalled) * near_stalls.planted as f64;
         }
     }
 
@@ -123,9 +137,23 @@ impl Tally {
     /// The probability ξ that miscorrections supply a missing error. A near-stall counts as
     /// completed only if it then stalls, which even a whole pattern does not always do.
     fn completion(&self) -> Estimate {
-        let chances = self.whole_stalls.max(1.0) * NEAR_STALLS as f64;
-        self.completed
-            .estimate(self.near_stall_streams, chances, 1.0)
+        (self.completed).estimate(
+            self.near_stall_streams,
+            self.chances.max(self.completed.total).max(1.0),
+            1.0,
+        )
+    }
+
+    /// The share of the completed near-stalls that defeated stall removal, if any did.
+    fn unremoved(&self) -> Option<Estimate> {
+        let Self {
+            unremoved,
+            completed,
+            ..
+        } = self;
+        (unremoved.total > 0.0).then(|| {
+            unremoved.estimate(completed.nonzero, completed.total.max(unremoved.total), 1.0)
+        })
     }
 
     pub(super) fn floor(&self, code: &Code, p: f64) -> SampledFloor {
@@ -133,11 +161,37 @@ impl Tally {
         let units = [period as f64, code.information_bits(period) as f64];
         // A channel without errors gives the decoder nothing to miscorrect.
         let completion = if p == 0.0 { ZERO } else { self.completion() };
+        let with = |xi: f64| (p + xi).min(0.5);
         let part = |stratum: &StratumTally, xi: f64, unit: usize| {
-            stratum.rate((p + xi).min(0.5), unit, units[unit])
+            stratum.rates(with(xi), unit, units[unit]).0
         };
         let total = |unit| {
-            let at = |xi| add_up(self.strata.iter().map(|stratum| part(stratum, xi, unit)));
+            let held = |xi| -> f64 {
+                let rate = |stratum: &StratumTally| stratum.rates(with(xi), unit, units[unit]).1;
+                self.strata.iter().map(rate).sum()
+            };
+            let planted = |xi| {
+                self.strata
+                    .iter()
+                    .map(move |stratum| part(stratum, xi, unit))
+            };
+            let at = |xi| {
+                // Completed patterns are apt to miscorrect, and may resist removal better than the
+                // planted ones that stand in for them.
+                let resisting = self.unremoved().map(|share| {
+                    let counted = planted(xi)
+                        .zip(planted(0.0))
+                        .map(|(all, whole)| all.value - whole.value);
+                    let (counted, completed) = (counted.sum::<f64>(), held(xi) - held(0.0));
+                    let excess = |share: f64| (share * completed - counted).max(0.0);
+                    Estimate {
+                        value: excess(share.value),
+                        low: excess(share.low),
+                        high: excess(share.high),
+                    }
+                });
+                add_up(planted(xi).chain(resisting.filter(|excess| excess.value > 0.0)))
+            };
             widen(
                 at(completion.value),
                 at(completion.low),
@@ -191,13 +245,10 @@ impl StratumTally {
     }
 
     /// The share of wrong blocks (`unit` 0) or bits (1) among the `units` of a period, when each
-    /// crossing is wrong with probability `p`.
-    fn rate(&self, p: f64, unit: usize, units: f64) -> Estimate {
+    /// crossing is wrong with probability `p`: after decoding, and if every pattern stayed as it is.
+    fn rates(&self, p: f64, unit: usize, units: f64) -> (Estimate, f64) {
         let Some((&(fewest, _), lightest)) = self.classes.first_key_value() else {
-            return Estimate {
-                high: f64::from(p > 0.0),
-                ..ZERO
-            };
+            return (ZERO, 0.0);
         };
         // Sums are kept relative to the lightest class, whose probability may underflow.
         let (mut left, mut held) = (Sums::default(), Sums::default());
@@ -215,7 +266,13 @@ impl StratumTally {
         } else {
             0.0
         };
-        left.estimate(trials, trials * units / scale, assumed)
+        let units = trials * units / scale;
+        let mut rate = left.estimate(trials, units, assumed);
+        if p > 0.0 {
+            // A rate too small for a float becomes a bound, not a zero.
+            rate.high = rate.high.max(f64::MIN_POSITIVE);
+        }
+        (rate, held.total / units)
     }
 }
 

@@ -14,8 +14,6 @@ const LEAD_BLOCKS: u64 = 4;
 const GAP_BLOCKS: u64 = 2;
 /// A trial ends this many blocks after its last pattern, even if the decoder has not recovered.
 const MAX_BURST_BLOCKS: u64 = 16;
-/// The near-stalls in one stream.
-pub(super) const NEAR_STALLS: usize = 32;
 
 /// What decoding leaves wrong among the information bits.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -104,24 +102,29 @@ impl<'a> Trial<'a> {
             .then(|| if is_enlarged() { Loss::default() } else { loss })
     }
 
-    /// Plants a pattern [`NEAR_STALLS`] times with one error missing, each in turn, and once whole.
-    /// Returns how many near-stalls were completed, and whether the whole one stalled.
-    pub(super) fn complete(&mut self, pattern: &Pattern, stream: u64) -> (usize, bool) {
+    /// Plants a pattern `copies` times with one error missing, each in turn, and then once whole.
+    /// Returns how many near-stalls ended as stalls, and whether the whole pattern did.
+    pub(super) fn complete(
+        &mut self,
+        pattern: &Pattern,
+        copies: usize,
+        stream: u64,
+    ) -> (usize, bool) {
         self.planted.clear();
-        let missing = |copy: usize| (copy + (stream % (1 << 16)) as usize) % pattern.errors.len();
-        let copies: Vec<_> = (0..=NEAR_STALLS)
-            .map(|copy| self.plant(pattern, (copy < NEAR_STALLS).then(|| missing(copy))))
+        let missing = |copy: usize| (copy + usize::from(stream as u16)) % pattern.errors.len();
+        let planted: Vec<_> = (0..=copies)
+            .map(|copy| self.plant(pattern, (copy < copies).then(|| missing(copy))))
             .collect();
         self.decode(stream, self.planted_blocks(), |_, _| ());
         let is_wrong = |bit: &Bit| self.wrong.binary_search(bit).is_ok();
         let stalls = |copy: usize| {
-            let errors = &copies[copy];
+            let errors = &planted[copy];
             is_wrong(&errors[missing(copy)])
                 && 2 * errors.iter().filter(|bit| is_wrong(bit)).count() > errors.len()
         };
         (
-            (0..NEAR_STALLS).filter(|&copy| stalls(copy)).count(),
-            stalls(NEAR_STALLS),
+            (0..copies).filter(|&copy| stalls(copy)).count(),
+            stalls(copies),
         )
     }
 

@@ -6,6 +6,7 @@ mod designs;
 mod extrapolation;
 mod file_commands;
 mod file_headers;
+mod floors;
 mod info;
 mod long_runs;
 mod plots;
