@@ -31,6 +31,10 @@ pub(super) const PRESETS: &[Preset] = &[
     preset("pff-4/5", PartialFeedForward, 135, 3),
     preset("pff-5/6", PartialFeedForward, 162, 3),
     preset("pff-13/14", PartialFeedForward, 420, 3),
+    preset("pff-3/4-t5", PartialFeedForward, 180, 5),
+    preset("pff-4/5-t4", PartialFeedForward, 180, 4),
+    preset("pff-5/6-t4", PartialFeedForward, 216, 4),
+    preset("pff-13/14-t5", PartialFeedForward, 770, 5),
     preset("g709", G709, 512, 3),
 ];
 

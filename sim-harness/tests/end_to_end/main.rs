@@ -1,5 +1,7 @@
 //! Tests of the `staircase` command and of the library behind it, as their users see them.
 
+mod channel;
+mod code_names;
 mod coded_files;
 mod command;
 mod designs;
@@ -9,10 +11,16 @@ mod file_headers;
 mod floors;
 mod info;
 mod long_runs;
+mod plain_decoder;
 mod plots;
+mod properties;
+mod reference;
 mod reproduce;
 mod results_files;
 mod samples;
 mod shards;
 mod simulate;
+mod stalls;
+mod stream_ends;
+mod streams;
 mod text_streams;

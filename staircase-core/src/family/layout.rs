@@ -174,6 +174,9 @@ pub struct Segment {
     pub(crate) path: Path,
 }
 
+/// A (row, column), or `None` for a known zero.
+type Cell = Option<(usize, usize)>;
+
 /// The way a segment runs through its block.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Path {
@@ -186,7 +189,7 @@ pub(crate) enum Path {
         shifts: Vec<usize>,
     },
     Scattered {
-        by_position: Arc<[Vec<Option<(usize, usize)>>]>,
+        by_position: Arc<[Vec<Cell>]>,
     },
 }
 

@@ -1,0 +1,5 @@
+//! Tests of the public interface.
+
+mod paper;
+#[cfg(feature = "serde")]
+mod saved;

@@ -1,0 +1,91 @@
+//! The smallest stall patterns, planted in a quiet channel.
+
+use std::collections::BTreeSet;
+
+use sim_harness::{CodeSpec, Family};
+use staircase_core::{Algorithm, Bit, Code, DecoderOptions, Place};
+
+use crate::streams::residual;
+
+const BLOCKS: u64 = 20;
+
+/// The bits that these words of a stage share with those of the next.
+fn crossings(code: &Code, stage: u64, words: &[usize], next_words: &[usize]) -> BTreeSet<Bit> {
+    let places = words.iter().flat_map(|&word| {
+        (0..code.stage(stage).length()).map(move |position| Place {
+            stage,
+            word,
+            position,
+        })
+    });
+    let crosses = |&bit: &Bit| {
+        code.places_of(bit)
+            .any(|place| place.stage == stage + 1 && next_words.contains(&place.word))
+    };
+    places
+        .filter_map(|place| code.bit_at(place))
+        .filter(crosses)
+        .collect()
+}
+
+/// Minimal patterns of each preset with t = 3, at the start, in the middle and in the last block.
+fn planted() -> impl Iterator<Item = (CodeSpec, Code, BTreeSet<Bit>)> {
+    CodeSpec::presets()
+        .filter(|spec| spec.parameters().radius() == 3)
+        .flat_map(|spec| {
+            let code = spec.build().unwrap();
+            let stages = if spec.family() == Family::FeedForward {
+                [0, 6, BLOCKS - 2]
+            } else {
+                [0, 6, BLOCKS - 1]
+            };
+            stages.map(|stage| {
+                let (pattern, weight) = match spec.family() {
+                    Family::FeedForward => (crossings(&code, stage, &[2, 5], &[20, 33]), 8),
+                    _ => (
+                        crossings(&code, stage, &[2, 5, 11, 17], &[22, 25, 30, 41]),
+                        16,
+                    ),
+                };
+                assert_eq!(pattern.len(), weight, "{spec}");
+                (spec.clone(), code.clone(), pattern)
+            })
+        })
+}
+
+#[test]
+fn a_minimal_pattern_stalls_and_any_error_fewer_decodes() {
+    for (spec, code, pattern) in planted() {
+        for algorithm in [Algorithm::Ibdd, Algorithm::Genie, Algorithm::Anchor] {
+            let options = DecoderOptions::new().with_algorithm(algorithm);
+            assert!(
+                residual(&code, options, BLOCKS, &pattern, false).is_superset(&pattern),
+                "{spec} {algorithm}"
+            );
+            for &spared in &pattern {
+                let fewer = &pattern - &[spared].into();
+                assert_eq!(
+                    residual(&code, options, BLOCKS, &fewer, false),
+                    [].into(),
+                    "{spec} {algorithm}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn stall_removal_corrects_minimal_patterns() {
+    for (spec, code, pattern) in planted() {
+        for algorithm in [Algorithm::Ibdd, Algorithm::Genie, Algorithm::Anchor] {
+            let options = DecoderOptions::new()
+                .with_algorithm(algorithm)
+                .with_stall_removal(true);
+            assert_eq!(
+                residual(&code, options, BLOCKS, &pattern, true),
+                [].into(),
+                "{spec} {algorithm}"
+            );
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Streaming: pieces, bit slices, `std::io`, bad lengths and memory.
+
+use std::io::{ErrorKind, Read, Write};
+use std::ops::ControlFlow;
+
+use bitvec::prelude::*;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use staircase_core::{
+    Algorithm, Code, DecoderOptions, DecodingReader, EncodingWriter, Error, Parameters, Simulator,
+    StreamDecoder, StreamEncoder, conventional,
+};
+
+use crate::{corrupted, random_bytes};
+
+/// Its blocks end inside bytes.
+fn code() -> Code {
+    conventional::code(Parameters::new(67, 3)).unwrap()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 100, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn the_pieces_do_not_matter(length in 0..6000usize, piece_bits in 1..9000usize) {
+        let (code, payload) = (code(), random_bytes(length));
+        let whole = code.encode(&payload);
+        let blocks = code.blocks_for(8 * length as u64);
+        prop_assert_eq!(whole.len() as u64, code.stream_bits(blocks).div_ceil(8));
+
+        let (mut encoder, mut stream) = (code.encoder(), Vec::new());
+        let (head, rest) = payload.view_bits::<Msb0>().split_at(piece_bits.min(8 * length));
+        encoder.push_bits(head, &mut stream);
+        for piece in rest.chunks(24) {
+            match piece.len() {
+                24 => encoder.push(&piece.load_be::<u32>().to_be_bytes()[1..], &mut stream),
+                _ => encoder.push_bits(piece, &mut stream),
+            }
+        }
+        encoder.finish(&mut stream);
+        prop_assert_eq!(&stream, &whole);
+
+        let (mut decoder, mut decoded) = (code.decoder(DecoderOptions::new()).unwrap(), Vec::new());
+        for piece in whole.view_bits::<Msb0>()[..code.stream_bits(blocks) as usize].chunks(piece_bits) {
+            decoder.push_bits(piece, &mut decoded);
+        }
+        prop_assert_eq!(decoder.finish(&mut decoded).unwrap().blocks(), blocks);
+        prop_assert_eq!(decoded.len() as u64, code.information_bits(blocks).div_ceil(8));
+        prop_assert!(decoded.starts_with(&payload) && decoded[length..].iter().all(|&byte| byte == 0));
+    }
+}
+
+#[test]
+fn the_report_counts_the_corrected_bits() {
+    let code = code();
+    let sent = code.encode(&random_bytes(50_000));
+    let received = corrupted(sent.clone(), 0.01);
+    let flipped = sent
+        .iter()
+        .zip(&received)
+        .map(|(sent, received)| u64::from((sent ^ received).count_ones()));
+    let mut decoder = code.decoder(DecoderOptions::new()).unwrap();
+    decoder.push(&received, &mut Vec::new());
+    let report = decoder.finish(&mut Vec::new()).unwrap();
+    assert_eq!(
+        (report.corrected_bits(), report.unresolved_words()),
+        (flipped.sum(), 0)
+    );
+    assert_eq!(report.received_bits(), code.stream_bits(report.blocks()));
+}
+
+#[test]
+fn adapters_carry_the_data_and_then_the_verdict() {
+    let (code, payload) = (code(), random_bytes(300_000));
+    let mut writer = EncodingWriter::new(code.encoder(), Vec::new());
+    writer.write_all(&payload).unwrap();
+    let stream = writer.finish().unwrap();
+    assert_eq!(stream, code.encode(&payload));
+
+    let read = |stream: &[u8]| {
+        let mut decoded = Vec::new();
+        let verdict = DecodingReader::new(code.decoder(DecoderOptions::new()).unwrap(), stream)
+            .read_to_end(&mut decoded);
+        (
+            verdict.err().map(|error| error.kind()),
+            decoded.starts_with(&payload[..290_000]),
+        )
+    };
+    assert_eq!(read(&corrupted(stream.clone(), 0.02)), (None, true));
+    assert_eq!(
+        read(&stream[..stream.len() - 1]),
+        (Some(ErrorKind::InvalidData), true)
+    );
+    assert_eq!(
+        read(&corrupted(stream, 0.08)),
+        (Some(ErrorKind::InvalidData), false)
+    );
+}
+
+#[test]
+fn bad_input_is_a_typed_error() {
+    let code = code();
+    let stream = code.encode(&random_bytes(5000));
+    assert!(matches!(
+        code.decode(&stream[1..]),
+        Err(Error::StreamLength { .. })
+    ));
+    assert!(matches!(
+        code.decode(&[0]),
+        Err(Error::StreamLength { shorter: 0, .. })
+    ));
+    assert!(matches!(
+        code.decode_from_both_ends(&stream[1..], DecoderOptions::new(), &mut Vec::new()),
+        Err(Error::StreamLength { .. })
+    ));
+    assert!(matches!(
+        code.decode(&random_bytes(stream.len())),
+        Err(Error::Unresolved { .. })
+    ));
+    assert!(matches!(
+        code.decoder(DecoderOptions::new().with_algorithm(Algorithm::Genie)),
+        Err(Error::GenieOutsideSimulation)
+    ));
+    let outside = Simulator::new(&code, DecoderOptions::new()).unwrap().run(
+        1,
+        |block, errors| errors.push(block.bits()),
+        |_| ControlFlow::Continue(()),
+    );
+    assert!(matches!(
+        outside,
+        Err(Error::PositionOutsideBlock { position: 4489, .. })
+    ));
+}
+
+#[test]
+fn nothing_is_allocated_once_a_stream_is_under_way() {
+    let (code, payload) = (code(), random_bytes(400_000));
+    let received = corrupted(code.encode(&payload), 0.033);
+    let mut output = Vec::with_capacity(received.len());
+    let mut allocations_of_second_half =
+        |input: &[u8], push: &mut dyn FnMut(&[u8], &mut Vec<u8>)| {
+            let (first, second) = input.split_at(input.len() / 2);
+            output.clear();
+            push(first, &mut output);
+            allocation_counter::measure(|| push(second, &mut output)).count_total
+        };
+    let mut encoder = code.encoder();
+    assert_eq!(
+        allocations_of_second_half(&payload, &mut |input, output| encoder.push(input, output)),
+        0
+    );
+    for algorithm in [Algorithm::Ibdd, Algorithm::Anchor] {
+        let mut decoder = code
+            .decoder(
+                DecoderOptions::new()
+                    .with_algorithm(algorithm)
+                    .with_stall_removal(true),
+            )
+            .unwrap();
+        assert_eq!(
+            allocations_of_second_half(&received, &mut |input, output| decoder.push(input, output)),
+            0
+        );
+    }
+}
+
+const _: () = {
+    const fn shareable<T: Send + Sync + std::fmt::Debug>() {}
+    shareable::<(Code, StreamEncoder, StreamDecoder, Simulator, Error)>();
+};
