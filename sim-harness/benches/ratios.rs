@@ -1,0 +1,137 @@
+//! The tables of `docs/performance.md`: whole simulations and codecs, side by side.
+//!
+//! The jobs of a table take turns, round after round, and each is reported by its median, so that a
+//! machine whose speed drifts slows all alike. Give part of a table's title to run only that one.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use rand::{Rng, SeedableRng};
+use sim_harness::CodeSpec;
+use sim_harness::channel::{Channel, Probability};
+use sim_harness::simulation::{Limits, Simulation};
+use staircase_core::{Algorithm, Code, DecoderOptions};
+
+const ROUNDS: usize = 15;
+const PAYLOAD_BYTES: usize = 8 << 20;
+const RATES: [(&str, [f64; 3]); 4] = [
+    ("3/4", [0.0234, 0.0228, 0.0218]),
+    ("4/5", [0.0175, 0.0173, 0.0175]),
+    ("5/6", [0.0148, 0.0147, 0.0144]),
+    ("13/14", [0.00554, 0.00547, 0.00547]),
+];
+/// Simulations run at this share of the p at which BER is 1e-5.
+const BELOW_WATERFALL: f64 = 0.87;
+
+/// A name, and work that returns the information bits and the channel errors it went through.
+type Job = (String, Box<dyn FnMut() -> (u64, u64)>);
+
+fn build(name: &str) -> Code {
+    name.parse::<CodeSpec>().unwrap().build().unwrap()
+}
+
+fn simulate(name: &str, options: DecoderOptions, p: f64, threads: usize, streams: u64) -> Job {
+    let code = build(name);
+    let blocks = code.blocks_for((5e5 / p) as u64);
+    let simulation = Simulation::new(&name.parse().unwrap(), options).unwrap();
+    let simulation = simulation.with_stream_blocks(blocks).unwrap().with_threads(threads).unwrap();
+    let limits = Limits::bits(streams * code.information_bits(blocks));
+    let work = move || {
+        let counts = simulation.run(Probability::new(p).unwrap(), limits).unwrap().counts;
+        (counts.info_bits, counts.channel_errors)
+    };
+    (format!("{name} {} p={p:.5} threads={threads}", options.algorithm()), Box::new(work))
+}
+
+fn simulate_ibdd(name: &str, p: f64) -> Job {
+    simulate(name, DecoderOptions::new(), p, 1, 2)
+}
+
+fn payload(bytes: usize) -> Vec<u8> {
+    rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1).random_iter().take(bytes).collect()
+}
+
+fn encode(name: &str) -> Job {
+    let (code, payload, mut stream) = (build(name), payload(PAYLOAD_BYTES), Vec::new());
+    let work = move || {
+        stream.clear();
+        let mut encoder = code.encoder();
+        encoder.push(&payload, &mut stream);
+        encoder.finish(black_box(&mut stream));
+        (8 * payload.len() as u64, 0)
+    };
+    (format!("{name} encode"), Box::new(work))
+}
+
+fn decode(name: &str, p: f64, bytes: usize, both_ends: bool) -> Job {
+    let (code, mut decoded) = (build(name), Vec::new());
+    let mut stream = code.encode(&payload(bytes));
+    let errors = Channel::new(Probability::new(p).unwrap(), 1).corrupt(&mut stream);
+    let work = move || {
+        let report = if both_ends {
+            code.decode_from_both_ends(&stream, DecoderOptions::new(), &mut decoded)
+        } else {
+            let mut decoder = code.decoder(DecoderOptions::new()).unwrap();
+            decoded.clear();
+            decoder.push(&stream, &mut decoded);
+            decoder.finish(&mut decoded)
+        };
+        report.unwrap().check().unwrap();
+        (8 * bytes as u64, errors)
+    };
+    (format!("{name} decode{}", if both_ends { " from both ends" } else { "" }), Box::new(work))
+}
+
+fn compare(mut jobs: Vec<Job>) {
+    let mut runs = vec![Vec::new(); jobs.len()];
+    for _ in 0..ROUNDS {
+        for ((_, work), runs) in jobs.iter_mut().zip(&mut runs) {
+            let start = Instant::now();
+            let (bits, errors) = work();
+            runs.push((start.elapsed().as_secs_f64(), bits as f64, errors as f64));
+        }
+    }
+    let mut first = None;
+    for ((name, _), runs) in jobs.iter().zip(&mut runs) {
+        runs.sort_by(|one, other| one.0.total_cmp(&other.0));
+        let (seconds, bits, errors) = runs[ROUNDS / 2];
+        let ratio = bits / seconds / *first.get_or_insert(bits / seconds);
+        let per_error = if errors > 0.0 { format!("{:6.1} ns/error", 1e9 * seconds / errors) } else { String::new() };
+        println!("  {name:52} {:7.2} Gb/s {ratio:6.2}× {per_error}", bits / seconds / 1e9);
+    }
+}
+
+fn main() {
+    let wanted = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
+    let runs = |title: &str| title.contains(&wanted).then(|| println!("{title}")).is_some();
+    let options = |window, iterations| DecoderOptions::new().with_window(window).with_iterations(iterations);
+    let families = |rate: &str| ["sc", "ff", "pff"].map(|family| format!("{family}-{rate}"));
+    if runs("the codes of the peers") {
+        compare(vec![simulate("sc:t=1,size=128,extended", options(6, 4), 0.002, 1, 2), simulate("sc:t=3,size=511", options(7, 6), 0.004, 1, 2)]);
+    }
+    for (rate, waterfalls) in RATES {
+        let points = || families(rate).into_iter().zip(waterfalls.map(|p| BELOW_WATERFALL * p));
+        if runs(&format!("simulation at rate {rate}")) {
+            let anchor = DecoderOptions::new().with_algorithm(Algorithm::Anchor);
+            let with_anchor = points().map(|(name, p)| simulate(&name, anchor, p, 1, 2));
+            compare(points().map(|(name, p)| simulate_ibdd(&name, p)).chain(with_anchor).collect());
+        }
+        if runs(&format!("encoding at rate {rate}")) {
+            let spans = [3, 7, 15].map(|span| format!("pff-{rate}:span={span}"));
+            compare(families(rate).iter().chain(&spans).map(|name| encode(name)).collect());
+        }
+    }
+    if runs("radius") {
+        let codes = [("sc-5/6", 0.0148), ("sc:t=4,size=216", 0.0163), ("sc:t=5,size=300", 0.0152), ("sc:t=6,size=360", 0.0153)];
+        compare(codes.map(|(name, p)| simulate_ibdd(name, BELOW_WATERFALL * p)).into());
+    }
+    for name in families("13/14") {
+        if runs(&format!("real data with {name}")) {
+            compare(vec![simulate_ibdd(&name, 0.0048), decode(&name, 0.0048, 3 * PAYLOAD_BYTES, false)]);
+        }
+    }
+    if runs("two threads") {
+        compare([1, 2].map(|threads| simulate("pff-5/6", DecoderOptions::new(), 0.013, threads, 16)).into());
+        compare([false, true].map(|both_ends| decode("pff-5/6", 0.013, 3 * PAYLOAD_BYTES, both_ends)).into());
+    }
+}
