@@ -7,7 +7,12 @@ fn main() {
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
     for size in [72, 96, 135, 390] {
         criterion.bench_function(&format!("ff design/{size}"), |bencher| {
-            bencher.iter(|| Design::new(Parameters::new(size, 3)).unwrap().code().encode(&[1]));
+            bencher.iter(|| {
+                Design::new(Parameters::new(size, 3))
+                    .unwrap()
+                    .code()
+                    .encode(&[1])
+            });
         });
     }
     criterion.final_summary();

@@ -11,12 +11,20 @@ fn impulse_response(code: &Code) -> Vec<u32> {
     payload[code.information_bits(1) as usize / 8] = 0x80;
     let mut stream = code.encode(&payload).into_iter();
     let bytes = |block| code.shape(block).rows() * code.shape(block).columns() / 8;
-    (0..BLOCKS).map(|block| stream.by_ref().take(bytes(block)).map(u8::count_ones).sum()).collect()
+    (0..BLOCKS)
+        .map(|block| stream.by_ref().take(bytes(block)).map(u8::count_ones).sum())
+        .collect()
 }
 
 fn main() -> Result<(), Error> {
     println!("Ones in each block, at rate 3/4:");
-    println!("feed-forward {:5?}", impulse_response(&Design::new(Parameters::new(72, 3))?.code()));
-    println!("conventional {:5?}", impulse_response(&conventional::code(Parameters::new(96, 3))?));
+    println!(
+        "feed-forward {:5?}",
+        impulse_response(&Design::new(Parameters::new(72, 3))?.code())
+    );
+    println!(
+        "conventional {:5?}",
+        impulse_response(&conventional::code(Parameters::new(96, 3))?)
+    );
     Ok(())
 }

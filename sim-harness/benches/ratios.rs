@@ -34,13 +34,23 @@ fn simulate(name: &str, options: DecoderOptions, p: f64, threads: usize, streams
     let code = build(name);
     let blocks = code.blocks_for((5e5 / p) as u64);
     let simulation = Simulation::new(&name.parse().unwrap(), options).unwrap();
-    let simulation = simulation.with_stream_blocks(blocks).unwrap().with_threads(threads).unwrap();
+    let simulation = simulation
+        .with_stream_blocks(blocks)
+        .unwrap()
+        .with_threads(threads)
+        .unwrap();
     let limits = Limits::bits(streams * code.information_bits(blocks));
     let work = move || {
-        let counts = simulation.run(Probability::new(p).unwrap(), limits).unwrap().counts;
+        let counts = simulation
+            .run(Probability::new(p).unwrap(), limits)
+            .unwrap()
+            .counts;
         (counts.info_bits, counts.channel_errors)
     };
-    (format!("{name} {} p={p:.5} threads={threads}", options.algorithm()), Box::new(work))
+    (
+        format!("{name} {} p={p:.5} threads={threads}", options.algorithm()),
+        Box::new(work),
+    )
 }
 
 fn simulate_ibdd(name: &str, p: f64) -> Job {
@@ -48,7 +58,10 @@ fn simulate_ibdd(name: &str, p: f64) -> Job {
 }
 
 fn payload(bytes: usize) -> Vec<u8> {
-    rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1).random_iter().take(bytes).collect()
+    rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1)
+        .random_iter()
+        .take(bytes)
+        .collect()
 }
 
 fn encode(name: &str) -> Job {
@@ -79,7 +92,13 @@ fn decode(name: &str, p: f64, bytes: usize, both_ends: bool) -> Job {
         report.unwrap().check().unwrap();
         (8 * bytes as u64, errors)
     };
-    (format!("{name} decode{}", if both_ends { " from both ends" } else { "" }), Box::new(work))
+    (
+        format!(
+            "{name} decode{}",
+            if both_ends { " from both ends" } else { "" }
+        ),
+        Box::new(work),
+    )
 }
 
 fn compare(mut jobs: Vec<Job>) {
@@ -96,42 +115,99 @@ fn compare(mut jobs: Vec<Job>) {
         runs.sort_by(|one, other| one.0.total_cmp(&other.0));
         let (seconds, bits, errors) = runs[ROUNDS / 2];
         let ratio = bits / seconds / *first.get_or_insert(bits / seconds);
-        let per_error = if errors > 0.0 { format!("{:6.1} ns/error", 1e9 * seconds / errors) } else { String::new() };
-        println!("  {name:52} {:7.2} Gb/s {ratio:6.2}× {per_error}", bits / seconds / 1e9);
+        let per_error = if errors > 0.0 {
+            format!("{:6.1} ns/error", 1e9 * seconds / errors)
+        } else {
+            String::new()
+        };
+        println!(
+            "  {name:52} {:7.2} Gb/s {ratio:6.2}× {per_error}",
+            bits / seconds / 1e9
+        );
     }
 }
 
 fn main() {
-    let wanted = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
-    let runs = |title: &str| title.contains(&wanted).then(|| println!("{title}")).is_some();
-    let options = |window, iterations| DecoderOptions::new().with_window(window).with_iterations(iterations);
+    let wanted = std::env::args()
+        .skip(1)
+        .find(|argument| !argument.starts_with('-'))
+        .unwrap_or_default();
+    let runs = |title: &str| {
+        title
+            .contains(&wanted)
+            .then(|| println!("{title}"))
+            .is_some()
+    };
+    let options = |window, iterations| {
+        DecoderOptions::new()
+            .with_window(window)
+            .with_iterations(iterations)
+    };
     let families = |rate: &str| ["sc", "ff", "pff"].map(|family| format!("{family}-{rate}"));
     if runs("the codes of the peers") {
-        compare(vec![simulate("sc:t=1,size=128,extended", options(6, 4), 0.002, 1, 2), simulate("sc:t=3,size=511", options(7, 6), 0.004, 1, 2)]);
+        compare(vec![
+            simulate("sc:t=1,size=128,extended", options(6, 4), 0.002, 1, 2),
+            simulate("sc:t=3,size=511", options(7, 6), 0.004, 1, 2),
+        ]);
     }
     for (rate, waterfalls) in RATES {
-        let points = || families(rate).into_iter().zip(waterfalls.map(|p| BELOW_WATERFALL * p));
+        let points = || {
+            families(rate)
+                .into_iter()
+                .zip(waterfalls.map(|p| BELOW_WATERFALL * p))
+        };
         if runs(&format!("simulation at rate {rate}")) {
             let anchor = DecoderOptions::new().with_algorithm(Algorithm::Anchor);
             let with_anchor = points().map(|(name, p)| simulate(&name, anchor, p, 1, 2));
-            compare(points().map(|(name, p)| simulate_ibdd(&name, p)).chain(with_anchor).collect());
+            compare(
+                points()
+                    .map(|(name, p)| simulate_ibdd(&name, p))
+                    .chain(with_anchor)
+                    .collect(),
+            );
         }
         if runs(&format!("encoding at rate {rate}")) {
             let spans = [3, 7, 15].map(|span| format!("pff-{rate}:span={span}"));
-            compare(families(rate).iter().chain(&spans).map(|name| encode(name)).collect());
+            compare(
+                families(rate)
+                    .iter()
+                    .chain(&spans)
+                    .map(|name| encode(name))
+                    .collect(),
+            );
         }
     }
     if runs("radius") {
-        let codes = [("sc-5/6", 0.0148), ("sc:t=4,size=216", 0.0163), ("sc:t=5,size=300", 0.0152), ("sc:t=6,size=360", 0.0153)];
-        compare(codes.map(|(name, p)| simulate_ibdd(name, BELOW_WATERFALL * p)).into());
+        let codes = [
+            ("sc-5/6", 0.0148),
+            ("sc:t=4,size=216", 0.0163),
+            ("sc:t=5,size=300", 0.0152),
+            ("sc:t=6,size=360", 0.0153),
+        ];
+        compare(
+            codes
+                .map(|(name, p)| simulate_ibdd(name, BELOW_WATERFALL * p))
+                .into(),
+        );
     }
     for name in families("13/14") {
         if runs(&format!("real data with {name}")) {
-            compare(vec![simulate_ibdd(&name, 0.0048), decode(&name, 0.0048, 3 * PAYLOAD_BYTES, false)]);
+            compare(vec![
+                simulate_ibdd(&name, 0.0048),
+                decode(&name, 0.0048, 3 * PAYLOAD_BYTES, false),
+            ]);
         }
     }
     if runs("two threads") {
-        compare([1, 2].map(|threads| simulate("pff-5/6", DecoderOptions::new(), 0.013, threads, 16)).into());
-        compare([false, true].map(|both_ends| decode("pff-5/6", 0.013, 3 * PAYLOAD_BYTES, both_ends)).into());
+        compare(
+            [1, 2]
+                .map(|threads| simulate("pff-5/6", DecoderOptions::new(), 0.013, threads, 16))
+                .into(),
+        );
+        compare(
+            [false, true]
+                .map(|both_ends| decode("pff-5/6", 0.013, 3 * PAYLOAD_BYTES, both_ends))
+                .into(),
+        );
     }
 }

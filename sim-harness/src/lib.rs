@@ -1,4 +1,4 @@
-//! Error-rate simulation, plots and file coding for staircase codes, and the staircase command
+#![doc = include_str!("../README.md")]
 
 pub mod channel;
 pub mod export;

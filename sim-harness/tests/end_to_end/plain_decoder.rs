@@ -45,8 +45,13 @@ pub(crate) fn decode(
         for _ in 0..options.iterations() {
             let before = errors.clone();
             for stage in (oldest_stage..arrived).rev() {
-                let flips = corrections(code, options, stage, payload_blocks, &errors);
-                errors = &errors ^ &flips;
+                let mut corrections = corrections(code, options, stage, payload_blocks, &errors);
+                if options.algorithm() == Algorithm::Ibdd
+                    && arrived - 1 - stage >= stage - oldest_stage
+                {
+                    defer_stale(code, stage, &mut corrections);
+                }
+                errors = &errors ^ &corrections.into_values().flatten().collect();
             }
             // Quicker than going on, and no different.
             if errors == before {
@@ -65,11 +70,11 @@ fn corrections(
     stage: u64,
     payload_blocks: u64,
     errors: &BTreeSet<Bit>,
-) -> BTreeSet<Bit> {
+) -> BTreeMap<usize, Vec<Bit>> {
     let is_sent = |bit: &Bit| {
         bit.block < payload_blocks || bit.column >= code.shape(bit.block).information_columns()
     };
-    let mut flips = BTreeSet::new();
+    let mut flips = BTreeMap::new();
     for (word, syndrome) in syndromes(
         code,
         stage,
@@ -105,8 +110,24 @@ fn corrections(
             && (options.algorithm() != Algorithm::Genie
                 || bits.iter().all(|bit| errors.contains(bit)))
         {
-            flips.extend(bits);
+            flips.insert(word, bits);
         }
     }
     flips
+}
+
+/// Drops each correction of t bits in three places whose word another correction changes.
+fn defer_stale(code: &Code, stage: u64, corrections: &mut BTreeMap<usize, Vec<Bit>>) {
+    for (word, bits) in corrections.clone() {
+        let exposed = bits.len() == code.stage(stage).component().radius()
+            && bits.iter().all(|&bit| code.places_of(bit).count() > 2);
+        let others = corrections.iter().filter(|(other, _)| **other != word);
+        let mut changed = others
+            .flat_map(|(_, bits)| bits)
+            .flat_map(|&bit| code.places_of(bit));
+        if exposed && changed.any(|place| (place.stage, place.word) == (stage, word)) {
+            drop(changed);
+            corrections.remove(&word);
+        }
+    }
 }

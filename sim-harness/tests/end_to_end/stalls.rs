@@ -2,6 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use rand::SeedableRng;
+use rand::seq::index::sample;
+use rand_xoshiro::Xoshiro256PlusPlus;
 use sim_harness::{CodeSpec, Family};
 use staircase_core::{Algorithm, Bit, Code, DecoderOptions, Place};
 
@@ -76,16 +79,54 @@ fn a_minimal_pattern_stalls_and_any_error_fewer_decodes() {
 
 #[test]
 fn stall_removal_corrects_minimal_patterns() {
-    for (spec, code, pattern) in planted() {
-        for algorithm in [Algorithm::Ibdd, Algorithm::Genie, Algorithm::Anchor] {
-            let options = DecoderOptions::new()
-                .with_algorithm(algorithm)
-                .with_stall_removal(true);
-            assert_eq!(
-                residual(&code, options, BLOCKS, &pattern, true),
-                [].into(),
-                "{spec} {algorithm}"
-            );
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    for (spec, code, first) in planted() {
+        // Squares at random, so that some have rows or columns that all miscorrect alike.
+        let stage = first.first().unwrap().block;
+        let mut words = || {
+            sample(&mut random, 46, 4)
+                .into_iter()
+                .map(|word| word + 2)
+                .collect::<Vec<_>>()
+        };
+        let squares = (0..25)
+            .filter(|_| spec.family() != Family::FeedForward)
+            .map(|_| crossings(&code, stage, &words(), &words()));
+        for pattern in squares.chain([first]) {
+            for algorithm in [Algorithm::Ibdd, Algorithm::Genie, Algorithm::Anchor] {
+                let options = DecoderOptions::new()
+                    .with_algorithm(algorithm)
+                    .with_stall_removal(true);
+                assert_eq!(
+                    residual(&code, options, BLOCKS, &pattern, false),
+                    [].into(),
+                    "{spec} {algorithm} {pattern:?}"
+                );
+            }
         }
+    }
+}
+
+/// The two words of a protected row share its diagonal bit as well as its redundancy. With these
+/// errors one of them miscorrects inside the redundancy while the columns repair it.
+#[test]
+fn words_of_one_batch_do_not_undo_each_other_for_ever() {
+    let code = "pff-3/4".parse::<CodeSpec>().unwrap().build().unwrap();
+    for (row, columns) in [
+        (20, [20, 50, 74, 83]),
+        (6, [6, 59, 72, 73]),
+        (67, [62, 63, 67, 84]),
+    ] {
+        let pattern = columns
+            .map(|column| Bit {
+                block: 6,
+                row,
+                column,
+            })
+            .into();
+        assert_eq!(
+            residual(&code, DecoderOptions::new(), BLOCKS, &pattern, false),
+            [].into()
+        );
     }
 }

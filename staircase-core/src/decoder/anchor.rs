@@ -16,7 +16,7 @@
 use super::batch::Batch;
 use super::state::{State, Time};
 use super::sweep_log::SweepLog;
-use super::tables::{Phase, Tables};
+use super::tables::Tables;
 use crate::kernels::Effects;
 
 /// One flip fewer, one confirmation, or a dispute over an anchor's own flip: odds of 64 to 1.
@@ -32,10 +32,9 @@ const HIGHEST_CLAIM: i32 = 18;
 /// What another challenger of the same anchor adds beyond its own trust.
 const COINCIDENCE: i32 = 6;
 
-/// A word's last correction.
+/// The standing of a word's last correction.
 #[derive(Debug, Clone, Copy, Default)]
 struct Record {
-    flips: u8,
     trust: i8,
     /// While a batch is screened: for its words, the number of conflicts and the claims against
     /// them; for anchors, the evidence of their challengers.
@@ -56,20 +55,17 @@ struct Conflict {
 pub(super) struct Anchors {
     /// By ring index.
     records: Vec<Record>,
-    /// `radius` flipped positions for each record.
-    positions: Vec<u16>,
-    radius: usize,
+
     conflicts: Vec<Conflict>,
     overruled: Vec<u32>,
 }
 
 impl Anchors {
-    pub(super) fn new(tables: &Tables, state: &State, batch: &Batch) -> Self {
+    pub(super) fn new(state: &State, batch: &Batch) -> Self {
         let most_conflicts = batch.effects.capacity() * (1 + batch.further.len());
         Self {
             records: vec![Record::default(); state.ring_words()],
-            positions: vec![0; state.ring_words() * tables.radius],
-            radius: tables.radius,
+
             conflicts: vec![Conflict::default(); most_conflicts + 1],
             overruled: Vec::with_capacity(most_conflicts),
         }
@@ -77,11 +73,6 @@ impl Anchors {
 
     pub(super) fn copy_from(&mut self, other: &Self) {
         self.records.copy_from_slice(&other.records);
-        self.positions.copy_from_slice(&other.positions);
-    }
-
-    pub(super) fn open_stage(&mut self, tables: &Tables, state: &State, time: Time) {
-        self.records[state.first_word(time)..][..tables.strides.stage].fill(Record::default());
     }
 
     /// Rejects the corrections that lose their conflicts. The stage has `age` newer stages in the
@@ -99,7 +90,14 @@ impl Anchors {
         let trust = phase.miscorrection_rarity
             + TRUST_BY_AGE[age.min(2)]
             + if older < 2 { LAST_CHANCE } else { 0 };
-        self.record(phase, batch, first_word, trust);
+        for word in batch
+            .found
+            .iter()
+            .map(|flip| first_word + usize::from(flip.label()))
+        {
+            let spared_flips = (phase.radius - state.history.of(word).len()) as i32;
+            self.records[word].trust = (trust + STEP * spared_flips).min(i8::MAX.into()) as i8;
+        }
 
         let mut count = self.list_conflicts(0, state, first_word, &batch.found, &batch.effects);
         for further in &batch.further[..phase.stage.sparse.len()] {
@@ -115,7 +113,9 @@ impl Anchors {
             if i32::from(record.trust) > i32::from(record.against) {
                 self.overruled.push(anchor);
             } else {
-                record.flips = 0;
+                state
+                    .history
+                    .forget(challenger as usize..challenger as usize + 1);
                 batch
                     .rejected
                     .add_if(true, (challenger as usize - first_word) as u16);
@@ -130,28 +130,6 @@ impl Anchors {
                 .trust
                 .saturating_sub_unsigned(std::mem::take(&mut record.against));
             record.conflicts = 0;
-        }
-    }
-
-    /// Notes each word's correction, as if it were to go ahead.
-    #[inline(always)]
-    fn record(&mut self, phase: &Phase, batch: &Batch, first_word: usize, trust_of_full: i32) {
-        let (records, positions) = (
-            &mut self.records[first_word..],
-            &mut self.positions[first_word * self.radius..],
-        );
-        let (mut previous, mut flips) = (usize::MAX, 0);
-        for flip in &batch.found {
-            let word = usize::from(flip.label());
-            flips = flips * usize::from(word == previous) + 1;
-            previous = word;
-            positions[word * self.radius + flips - 1] = flip.position();
-            let trust = trust_of_full + STEP * (phase.radius as i32 - flips as i32);
-            records[word] = Record {
-                flips: flips as u8,
-                trust: trust.min(i8::MAX.into()) as i8,
-                ..Record::default()
-            };
         }
     }
 
@@ -207,13 +185,14 @@ impl Anchors {
     #[inline(always)]
     fn claim(&self, tables: &Tables, state: &State, conflict: &Conflict) -> i32 {
         let record = self.records[conflict.anchor as usize];
+        let flipped = state.history.of(conflict.anchor as usize);
         let mut claim = i32::from(record.trust) - HINDSIGHT;
-        if record.flips == 0 || claim - STEP >= HIGHEST_CLAIM {
+        if flipped.is_empty() || claim - STEP >= HIGHEST_CLAIM {
             return HIGHEST_CLAIM;
         }
         let stage = state.stage_of(conflict.anchor as usize);
         let disputed = conflict.check as usize - state.phase(tables, stage).first_check;
-        for &position in self.flipped_positions(conflict.anchor) {
+        for &position in flipped {
             let confirmed = is_confirmed(tables, state, stage, conflict.anchor, position);
             claim += if usize::from(position) == disputed {
                 -STEP
@@ -222,10 +201,6 @@ impl Anchors {
             };
         }
         claim.min(HIGHEST_CLAIM)
-    }
-
-    fn flipped_positions(&self, word: u32) -> &[u16] {
-        &self.positions[word as usize * self.radius..][..self.records[word as usize].flips.into()]
     }
 
     /// Takes back the flips of the anchors that lost, except those that crossing words confirm.
@@ -244,7 +219,8 @@ impl Anchors {
             // An older stage has bits in blocks that have been released.
             if past_oldest >= tables.geometry.memory {
                 let stage = oldest.wrapping_add(past_oldest);
-                for &position in self.flipped_positions(anchor) {
+                for index in 0..state.history.of(anchor as usize).len() {
+                    let position = state.history.of(anchor as usize)[index];
                     if !is_confirmed(tables, state, stage, anchor, position) {
                         log.record(&[state.flip(
                             tables,
@@ -255,7 +231,7 @@ impl Anchors {
                     }
                 }
             }
-            self.records[anchor as usize].flips = 0;
+            state.history.forget(anchor as usize..anchor as usize + 1);
         }
     }
 }

@@ -173,6 +173,36 @@ impl Batch {
         }
     }
 
+    /// Puts off a correction of t bits that all lie in further places, if another word of the batch is
+    /// about to change its word. Otherwise a word that miscorrects, and the words that repair its last
+    /// miscorrection in the same batch, can take turns for ever; decoded one by one they would not.
+    pub(super) fn defer_stale(&mut self, phase: &Phase, state: &mut State, time: Time) {
+        let shared = self.effects.shared();
+        for flips in shared
+            .chunk_by(|one, other| one.label() == other.label())
+            .filter(|flips| flips.len() == phase.radius)
+        {
+            let word = flips[0].label();
+            let index = state.first_word(time) + usize::from(word);
+            let changes_it = |further: &Effects| {
+                let mut places = further.words().iter().zip(further.checks()).zip(shared);
+                places.any(|((&other, &check), flip)| {
+                    other as usize == index
+                        && check != 0
+                        && flip.label() != word
+                        && !self.rejected.words[usize::from(flip.label())]
+                })
+            };
+            if self.further[..phase.stage.sparse.len()]
+                .iter()
+                .any(changes_it)
+            {
+                self.rejected.add_if(true, word);
+                state.retry(index);
+            }
+        }
+    }
+
     #[inline(always)]
     pub(super) fn drop_rejected(&mut self, phase: &Phase, state: &State, time: Time) {
         if !std::mem::take(&mut self.rejected.any) {

@@ -10,6 +10,7 @@
 mod anchor;
 mod batch;
 mod blocks;
+mod history;
 mod links;
 mod options;
 mod stall;

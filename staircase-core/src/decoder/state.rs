@@ -1,6 +1,8 @@
 //! The syndromes and flipped bits of the blocks near the window.
 
+use super::history::History;
 use super::tables::{Phase, Strides, Tables};
+use super::{Algorithm, DecoderOptions};
 use crate::kernels::{Aligned, Frame, Targets};
 
 /// A block's place in the rings. It counts up along the stream and wraps with the masks.
@@ -33,6 +35,7 @@ pub(super) struct State {
     /// A ring of packed blocks. In a simulation it starts as the channel's errors, and so holds the
     /// errors that remain.
     flips: Aligned<u64>,
+    pub history: History,
     slots: Vec<Slot>,
     strides: Strides,
     memory: usize,
@@ -40,7 +43,9 @@ pub(super) struct State {
 }
 
 impl State {
-    pub(super) fn new(tables: &Tables, window: usize) -> Self {
+    pub(super) fn new(tables: &Tables, options: DecoderOptions) -> Self {
+        let window = options.window();
+        let remembers = options.algorithm() == Algorithm::Anchor || options.stall_removal();
         let (strides, memory) = (tables.strides, tables.geometry.memory);
         // Flips reach `memory` stages past the newest, and as many released blocks are remembered.
         let slots = (window + 2 * memory).next_power_of_two();
@@ -49,6 +54,10 @@ impl State {
             settled: syndromes.clone(),
             pending: syndromes,
             flips: Aligned::new(window.next_power_of_two() * strides.block / 64),
+            history: History::new(
+                if remembers { slots * strides.stage } else { 0 },
+                tables.radius,
+            ),
             slots: vec![Slot::default(); slots],
             strides,
             memory,
@@ -61,6 +70,7 @@ impl State {
         self.settled.copy_from_slice(&other.settled);
         self.pending.copy_from_slice(&other.pending);
         self.flips.copy_from_slice(&other.flips);
+        self.history.copy_from(&other.history);
         self.slots.copy_from_slice(&other.slots);
     }
 
@@ -181,6 +191,10 @@ impl State {
     /// Empties the slot of a stage that flips are about to reach.
     pub(super) fn open_stage(&mut self, time: Time) {
         *self.slot_mut(time) = Slot::default();
+        if self.history.is_kept() {
+            self.history
+                .forget(self.first_word(time)..self.first_word(time) + self.strides.stage);
+        }
         for first in self.limbs_of(self.first_word(time)) {
             self.settled[first..first + self.strides.stage].fill(0);
             self.pending[first..first + self.strides.stage].fill(0);

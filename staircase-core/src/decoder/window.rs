@@ -45,13 +45,13 @@ impl Window {
         options.validate()?;
         let fitting = tables.geometry.memory + 1..=MAX_WINDOW_BITS / tables.strides.block;
         Error::check_range("the window for this code", options.window(), fitting)?;
-        let (state, batch) = (State::new(tables, options.window()), Batch::new(tables));
+        let (state, batch) = (State::new(tables, options), Batch::new(tables));
         let mut window = Self {
             tables: tables.clone(),
             options,
 
             anchors: (options.algorithm() == Algorithm::Anchor)
-                .then(|| Anchors::new(tables, &state, &batch)),
+                .then(|| Anchors::new(&state, &batch)),
             batch,
             stall_remover: None,
             state,
@@ -80,7 +80,7 @@ impl Window {
         (self.oldest, self.held, self.unsent) = (0, memory, memory);
         (self.next_phase, self.absent_stages) = (phase, absent_stages);
         for time in 0..2 * memory {
-            self.open_stage(time);
+            self.state.open_stage(time);
         }
         for time in 0..memory {
             let slot = self.state.slot_mut(time);
@@ -100,7 +100,8 @@ impl Window {
     /// Takes in a block, so far without errors.
     pub(crate) fn begin_block(&mut self, tail: bool) {
         self.held += 1;
-        self.open_stage(self.newest().wrapping_add(self.tables.geometry.memory));
+        self.state
+            .open_stage(self.newest().wrapping_add(self.tables.geometry.memory));
         let phase = self.next_phase;
         let reads_zeros = |back| {
             self.state
@@ -231,26 +232,20 @@ impl Window {
         self.oldest.wrapping_add(self.held).wrapping_sub(1)
     }
 
-    fn open_stage(&mut self, time: Time) {
-        self.state.open_stage(time);
-        if let Some(anchors) = &mut self.anchors {
-            anchors.open_stage(&self.tables, &self.state, time);
-        }
-    }
-
     /// Sweeps the stages whose blocks are all in the window, from the newest to the oldest.
     pub(super) fn iterate(&mut self) {
         self.kernels().run(
             #[inline(always)]
             || {
-                for _ in 0..self.options.iterations() {
+                self.batch.log.restart();
+                for remaining in (0..self.options.iterations()).rev() {
                     for age in 0..self.held.saturating_sub(self.tables.geometry.memory) {
                         let slot = self.state.slot_mut(self.newest().wrapping_sub(age));
                         if std::mem::take(&mut slot.dirty) && slot.complete {
                             self.visit(age);
                         }
                     }
-                    if !self.batch.log.take_changed(&mut self.state) {
+                    if remaining == 0 || self.batch.log.is_settled(&mut self.state, remaining) {
                         break;
                     }
                 }
@@ -274,18 +269,19 @@ impl Window {
             return;
         }
         batch.reject_impossible(tables, phase, state, time);
+        let older = self.held - 1 - tables.geometry.memory - age;
         if self.options.algorithm() == Algorithm::Genie {
             batch.reject_wrong(state);
+        } else if phase.shares_bits && age >= older {
+            // The busy newer half of the window is spared the cost.
+            batch.defer_stale(phase, state, time);
         }
         batch.drop_rejected(phase, state, time);
+        if state.history.is_kept() {
+            state.history.record(state.first_word(time), &batch.found);
+        }
         if let Some(anchors) = anchors {
-            anchors.screen(
-                tables,
-                state,
-                batch,
-                time,
-                [age, self.held - 1 - tables.geometry.memory - age],
-            );
+            anchors.screen(tables, state, batch, time, [age, older]);
             batch.drop_rejected(phase, state, time);
         }
         if batch.found.is_empty() {
