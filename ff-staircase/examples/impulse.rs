@@ -1,4 +1,5 @@
-//! Follows a single information bit through an FF stream and through a conventional one.
+//! Follows a single information bit through an FF stream and through a conventional one with
+//! extended BCH words.
 
 use ff_staircase::staircase_core::conventional;
 use ff_staircase::{Code, Design, Error, Parameters};
@@ -17,14 +18,16 @@ fn impulse_response(code: &Code) -> Vec<u32> {
 }
 
 fn main() -> Result<(), Error> {
-    println!("Ones in each block, at rate 3/4:");
+    println!("Ones in each block:");
     println!(
         "feed-forward {:5?}",
         impulse_response(&Design::new(Parameters::new(72, 3))?.code())
     );
     println!(
         "conventional {:5?}",
-        impulse_response(&conventional::code(Parameters::new(96, 3))?)
+        impulse_response(&conventional::code(
+            Parameters::new(96, 3).with_extended(true)
+        )?)
     );
     Ok(())
 }

@@ -78,8 +78,8 @@ impl Code {
         stream
     }
 
-    /// Decodes a raw stream with the default options. The result is the payload followed by the
-    /// zeros that filled its last block.
+    /// Decodes a raw stream with the default options, and a longer window if the layout reaches far
+    /// back. The result is the payload followed by the zeros that filled its last block.
     ///
     /// # Errors
     ///
@@ -111,7 +111,8 @@ impl Code {
     }
 
     /// Decodes a whole raw stream on two threads, one working inward from each end, and replaces
-    /// the contents of `payload` with the result.
+    /// the contents of `payload` with the result. If the decoder that runs backward fails, the other
+    /// takes over its half, so such a stream takes as long as from one end.
     ///
     /// # Errors
     ///

@@ -1,7 +1,8 @@
 //! The conventional staircase code of Smith, Farhood, Hunt, Kschischang and Lodge.
 //!
-//! Its parity is encoded again in the next block, so it cannot be terminated exactly; a stream
-//! ends with two blocks of parity alone.
+//! Its parity is encoded again in the next block, so in general it cannot be terminated, and a
+//! stream ends with two blocks of parity alone. With a shortened cyclic component, such as a BCH
+//! code that is not extended, the propagation happens to cancel and that tail is exact.
 
 use std::sync::Arc;
 

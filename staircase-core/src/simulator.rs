@@ -91,6 +91,9 @@ impl Residual<'_> {
 
     /// The number of wrong information bits.
     pub fn bit_errors(&self) -> u64 {
+        if self.errors.is_empty() {
+            return 0;
+        }
         let information = self.shape.information_columns();
         let of_row = |row: &[u64]| {
             let partial = row

@@ -4,6 +4,7 @@ use ff_staircase::{Design, Parameters};
 use gf2_linalg::Permutation;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use rand::SeedableRng;
 
 const FIXTURE: &str = include_str!("../fixtures/design-v1.json");
 
@@ -20,17 +21,12 @@ fn version_1_opens_and_is_what_this_release_writes() {
 
 #[test]
 fn general_permutations_survive_saving() {
-    let entries = 20 * 6;
-    let scramble = |factor: usize| {
-        Permutation::new(
-            (0..entries)
-                .map(|entry| (factor * entry + 1) % entries)
-                .collect(),
-        )
-    };
-    let mut designs = (1..entries).filter_map(|factor| {
+    let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut scramble =
+        || Permutation::new(rand::seq::index::sample(&mut random, 120, 120).into_vec()).unwrap();
+    let mut designs = (0..100).filter_map(|_| {
         Design::builder(Parameters::new(20, 1))
-            .permutations(scramble(factor).ok()?, scramble(7).ok()?)
+            .permutations(scramble(), scramble())
             .build()
             .ok()
     });

@@ -71,8 +71,8 @@ proptest! {
     #[test]
     fn every_word_is_a_codeword((spec, code) in codes(), blocks in 1..8u64, seed: u64) {
         let ones = ones(sent_bits(&code, blocks), &code.encode(&payload(&code, blocks, seed)));
-        // FF and PFF end in the zero state, so the stage after their last is satisfied too.
-        let stages = blocks + code.tail_blocks(blocks) as u64 + u64::from(spec.family() != Family::Conventional);
+        // All but extended codes end in the zero state, so the stage after their last is satisfied too.
+        let stages = blocks + code.tail_blocks(blocks) as u64 + u64::from(!spec.parameters().is_extended());
         prop_assert!(!plain_decoder::syndromes(&code, 0, &ones).is_empty());
         for stage in 0..stages {
             prop_assert!(plain_decoder::syndromes(&code, stage, &ones).values().flatten().all(|&limb| limb == 0), "stage {}", stage);
@@ -110,7 +110,7 @@ proptest! {
     }
 
     #[test]
-    fn parity_propagates_only_in_the_conventional_code((spec, code) in codes(), place: prop::sample::Index) {
+    fn parity_propagates_for_ever_only_in_the_extended_conventional_code((spec, code) in codes(), place: prop::sample::Index) {
         let (period, blocks) = (code.period() as u64, 10 * code.period() as u64);
         let mut payload = vec![0; code.information_bits(blocks) as usize / 8];
         let bit = place.index(code.information_bits(2 * period) as usize);
@@ -118,8 +118,8 @@ proptest! {
         let changed = ones(sent_bits(&code, blocks), &code.encode(&payload));
         let periods: BTreeSet<u64> = changed.iter().filter(|bit| !is_information(&code, bit)).map(|bit| bit.block / period).collect();
         let first = changed.first().unwrap().block / period;
-        if spec.family() == Family::Conventional {
-            prop_assert!(periods.into_iter().eq(first..blocks + 2));
+        // Only with the extension: a cyclic component makes each change cancel in the block after next.
+if spec.parameters().is_extended() { prop_assert!(periods.into_iter().eq(first..blocks + 2));
         } else {
             prop_assert!(!periods.is_empty() && periods.is_subset(&[first, first + 1].into()));
         }

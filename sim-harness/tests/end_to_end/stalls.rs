@@ -8,6 +8,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use sim_harness::{CodeSpec, Family};
 use staircase_core::{Algorithm, Bit, Code, DecoderOptions, Place};
 
+use crate::plain_decoder::syndromes;
 use crate::streams::residual;
 
 const BLOCKS: u64 = 20;
@@ -80,6 +81,7 @@ fn a_minimal_pattern_stalls_and_any_error_fewer_decodes() {
 #[test]
 fn stall_removal_corrects_minimal_patterns() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let (mut tried, mut failed) = (0, 0);
     for (spec, code, first) in planted() {
         // Squares at random, so that some have rows or columns that all miscorrect alike.
         let stage = first.first().unwrap().block;
@@ -94,17 +96,33 @@ fn stall_removal_corrects_minimal_patterns() {
             .map(|_| crossings(&code, stage, &words(), &words()));
         for pattern in squares.chain([first]) {
             for algorithm in [Algorithm::Ibdd, Algorithm::Genie, Algorithm::Anchor] {
-                let options = DecoderOptions::new()
-                    .with_algorithm(algorithm)
-                    .with_stall_removal(true);
-                assert_eq!(
-                    residual(&code, options, BLOCKS, &pattern, false),
-                    [].into(),
-                    "{spec} {algorithm} {pattern:?}"
+                let options = DecoderOptions::new().with_algorithm(algorithm);
+                let left = residual(
+                    &code,
+                    options.with_stall_removal(true),
+                    BLOCKS,
+                    &pattern,
+                    false,
                 );
+                // If rows and columns both miscorrect alike, the pattern can become a codeword and never stall.
+                let escapes =
+                    algorithm != Algorithm::Genie && both_ways_miscorrect(&code, stage, &pattern);
+                assert!(left.is_empty() || escapes, "{spec} {algorithm} {pattern:?}");
+                tried += 1;
+                failed += usize::from(!left.is_empty());
             }
         }
     }
+    assert!(100 * failed < tried, "{failed} of {tried}");
+}
+
+fn both_ways_miscorrect(code: &Code, stage: u64, pattern: &BTreeSet<Bit>) -> bool {
+    [stage, stage + 1].into_iter().all(|stage| {
+        let component = code.stage(stage).component();
+        syndromes(code, stage, pattern)
+            .values()
+            .all(|syndrome| component.locate(syndrome, &mut Vec::new()))
+    })
 }
 
 /// The two words of a protected row share its diagonal bit as well as its redundancy. With these

@@ -65,7 +65,7 @@ impl StallRemover {
     pub(super) fn remove_stall(&mut self, window: &mut Window) {
         let mut attempts_left = MAX_ATTEMPTS;
         while self.find_stall(window) {
-            self.add_accepted_miscorrections(window);
+            while self.add_accepted_miscorrections(window) {}
             self.add_miscorrected(window);
             self.find_crossings(window);
             if self.crossings.is_empty() {
@@ -120,31 +120,34 @@ impl StallRemover {
 
     /// The rows of a square pattern have their errors at the same positions, so they can all
     /// miscorrect alike, and the columns that they wrong cannot mend that. Such a row is a codeword
-    /// whose last correction was of t flips, all into failing words.
-    fn add_accepted_miscorrections(&mut self, window: &Window) {
+    /// whose last correction was of t flips, all into suspects. Says whether any was found, since the
+    /// wronged columns may have miscorrected alike in turn.
+    fn add_accepted_miscorrections(&mut self, window: &Window) -> bool {
         let (tables, state) = (&*window.tables, &window.state);
-        let failing = self.suspects.len();
+        let known = self.suspects.len();
         for time in self.ages.clone().map(|age| window.oldest.wrapping_add(age)) {
             let (phase, first) = (state.phase(tables, time), state.first_word(time));
             for word in 0..phase.words {
                 let flipped = state.history.of(first + word);
-                let is_failing = |other| {
-                    self.suspects[..failing]
+                let is_known = |other| {
+                    self.suspects[..known]
                         .iter()
                         .any(|&(time, word)| state.first_word(time) + word == other)
                 };
-                let into_failing = |&position: &u16| {
-                    other_words(window, time, word, position.into()).any(is_failing)
+                let into_suspect = |&position: &u16| {
+                    other_words(window, time, word, position.into()).any(is_known)
                 };
                 if flipped.len() == phase.radius
                     && state.is_codeword(first + word)
-                    && flipped.iter().all(into_failing)
+                    && flipped.iter().all(into_suspect)
+                    && !self.suspects.contains(&(time, word))
                     && self.suspects.len() < MAX_SUSPECTS
                 {
                     self.suspects.push((time, word));
                 }
             }
         }
+        self.suspects.len() > known
     }
 
     /// A stalled word that has just miscorrected does not fail. The words that it wronged do, and

@@ -9,6 +9,7 @@ use super::state::State;
 
 /// Sweeps with more flips than this are taken to have changed something.
 const CAPACITY: usize = 2048;
+const UNLOGGED: usize = CAPACITY + 1;
 /// Ring indices leave this bit free.
 const WAS_SET: u32 = 1 << 31;
 
@@ -17,6 +18,7 @@ const WAS_SET: u32 = 1 << 31;
 pub(super) struct SweepLog {
     current: Sweep,
     previous: Sweep,
+    first: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -37,13 +39,15 @@ impl SweepLog {
         Self {
             current: empty.clone(),
             previous: empty,
+            first: true,
         }
     }
 
-    /// Comes before the first of a run of sweeps.
+    /// Comes before the first of a run of sweeps. That one has the most flips and they never cancel, so
+    /// it is only counted.
     #[inline(always)]
     pub(super) fn restart(&mut self) {
-        (self.current.flips, self.previous.flips) = (0, usize::MAX);
+        (self.current.flips, self.first) = (UNLOGGED, true);
     }
 
     #[inline(always)]
@@ -60,7 +64,12 @@ impl SweepLog {
     /// Ends a sweep, and says whether the `remaining` ones would bring the state back to this one.
     #[inline(always)]
     pub(super) fn is_settled(&mut self, state: &mut State, remaining: usize) -> bool {
-        let Self { current, previous } = self;
+        let Self {
+            current, previous, ..
+        } = self;
+        if current.flips == UNLOGGED && self.first {
+            return true;
+        }
         if let Some(last) = current.bits.get_mut(..current.flips) {
             current.sum = last.iter().fold(0, |sum, bit| sum ^ bit);
             if last.is_empty() || current.sum == 0 && cancel(state, last, &mut []) {
@@ -77,7 +86,7 @@ impl SweepLog {
             }
         }
         std::mem::swap(current, previous);
-        current.flips = 0;
+        (current.flips, self.first) = (0, false);
         false
     }
 }

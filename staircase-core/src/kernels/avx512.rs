@@ -7,7 +7,7 @@ use bch_codes::ErrorLocation;
 use super::{Collected, Effects, Frame, Grid, LANES, Layer, SyndromeRing, portable};
 
 /// Up to this many flips, plain loads finish before two dependent gathers would.
-const FEW: usize = 6;
+const FEW: usize = 32;
 
 // A flip is loaded and stored as one lane, with its label in the low half.
 const _: () = assert!(size_of::<ErrorLocation>() == 4);
@@ -38,6 +38,20 @@ pub(super) fn collect_changed(
     let (room, end) = (labels.len(), (limbs - 1) * limb_stride + words);
     assert!(words.is_multiple_of(LANES) && words <= room && limbs * room <= syndromes.len());
     assert!(end <= settled.len() && end <= pending.len());
+    // Many visits find nothing pending.
+    let mut any = _mm512_setzero_si512();
+    for limb in 0..limbs {
+        for group in pending[limb * limb_stride..][..words]
+            .as_chunks::<LANES>()
+            .0
+        {
+            // SAFETY: a group is one vector long.
+            any = _mm512_or_si512(any, unsafe { _mm512_loadu_si512(group.as_ptr().cast()) });
+        }
+    }
+    if _mm512_test_epi32_mask(any, any) == 0 {
+        return 0;
+    }
     let (settled, pending) = (settled.as_mut_ptr(), pending.as_mut_ptr());
     let (labels, syndromes) = (labels.as_mut_ptr(), syndromes.as_mut_ptr());
 
@@ -174,7 +188,19 @@ fn gather(layer: &Layer, lines: __m512i, indices: __m512i) -> [__m512i; 2] {
     let lines = _mm512_and_si512(lines, splat(layer.bases.len() as u32 - 1));
     // SAFETY: each index is masked with its table's length less one, which a `Layer` keeps below 2³¹.
     let (lower, upper) = unsafe {
-        let starts = _mm512_i32gather_epi32::<4>(lines, layer.starts.as_ptr().cast());
+        let starts = match &layer.runs {
+            Some(runs) => {
+                runs.iter()
+                    .fold(splat(layer.starts[0]), |starts, &(first_line, start)| {
+                        _mm512_mask_mov_epi32(
+                            starts,
+                            _mm512_cmpge_epu32_mask(lines, splat(first_line)),
+                            splat(start),
+                        )
+                    })
+            }
+            None => _mm512_i32gather_epi32::<4>(lines, layer.starts.as_ptr().cast()),
+        };
         let entries = _mm512_and_si512(
             _mm512_add_epi32(starts, indices),
             splat(layer.patterns.len() as u32 - 1),

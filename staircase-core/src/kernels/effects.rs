@@ -54,11 +54,20 @@ pub(crate) struct Layer {
     pub(super) bases: Vec<u64>,
     pub(super) starts: Vec<u32>,
     pub(super) patterns: Vec<u64>,
+    /// Where `starts` changes, as (line, start), if it does so only a few times: comparing with
+    /// those is quicker than a gather.
+    pub(super) runs: Option<[(u32, u32); 3]>,
 }
 
 impl Layer {
     /// Line i has the links `bases[i] + patterns[starts[i]..]`.
     pub(crate) fn new(mut bases: Vec<u64>, mut starts: Vec<u32>, mut patterns: Vec<u64>) -> Self {
+        let mut changes = (1..)
+            .zip(starts.windows(2))
+            .filter(|(_, pair)| pair[0] != pair[1])
+            .map(|(line, pair)| (line, pair[1]));
+        let runs = Some([(); 3].map(|()| changes.next().unwrap_or((u32::MAX, 0))))
+            .filter(|_| changes.next().is_none());
         bases.resize(bases.len().next_power_of_two(), 0);
         starts.resize(bases.len(), 0);
         patterns.resize(patterns.len().next_power_of_two(), 0);
@@ -70,6 +79,7 @@ impl Layer {
             bases,
             starts,
             patterns,
+            runs,
         }
     }
 

@@ -71,14 +71,23 @@ fn every_kernel_collects_what_the_definition_says() {
 #[test]
 fn every_kernel_looks_up_what_the_definition_says() {
     let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(2);
-    for _ in 0..300 {
+    for trial in 0..300 {
         let (rows, columns) = (
             random.random_range(1..=4096u32),
             random.random_range(1..=8192u32),
         );
         let first_column = random.random_range(0..columns);
         let bases: Vec<u64> = (0..columns).map(|_| random.random()).collect();
-        let starts: Vec<u32> = (0..columns).map(|_| random.random_range(0..100)).collect();
+        let runs = 1 + trial % 6;
+        let starts: Vec<u32> = (0..columns)
+            .map(|column| {
+                if runs == 6 {
+                    random.random_range(0..100)
+                } else {
+                    90 - 7 * (column * runs / columns)
+                }
+            })
+            .collect();
         let patterns: Vec<u64> = (0..rows + 100).map(|_| random.random()).collect();
         let layer = Layer::new(bases.clone(), starts.clone(), patterns.clone());
         let frame = Frame {

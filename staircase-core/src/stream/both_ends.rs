@@ -2,6 +2,9 @@
 //!
 //! The second is the ordinary decoder on the mirrored layout. Each reads a window past the middle
 //! and delivers only its own half, so the blocks where they meet are decoded like any others.
+//!
+//! A code need not be as strong backward as forward, and PFF is not. So if the second decoder leaves
+//! a word unresolved, the first carries on through its half.
 
 use std::ops::Range;
 
@@ -21,94 +24,120 @@ pub(crate) fn decode_from_both_ends(
         code.information_bits(payload_blocks).div_ceil(8) as usize,
         0,
     );
+    let pass = |decoder, backward| Pass {
+        code,
+        stream,
+        payload_blocks,
+        total_blocks,
+        decoder,
+        backward,
+        arrived: 0,
+        delivered: 0,
+    };
+    let mut forward = pass(BlockDecoder::new(code.forward_tables(), options)?, false);
 
     // Eight periods are a whole number of bytes, so the halves share none.
     let alignment = 8 * code.period() as u64;
     let middle = (payload_blocks + alignment) / 2 / alignment * alignment;
-    let half = |blocks| Half {
-        code,
-        stream,
-        payload_blocks,
-        blocks,
-    };
-    let forward = BlockDecoder::new(code.forward_tables(), options)?;
     if middle < options.window() as u64 || middle >= payload_blocks {
-        return Ok(half(0..total_blocks).decode(forward, |step| step, payload));
+        return Ok(forward.deliver(0..total_blocks, payload));
     }
-    let mut backward = BlockDecoder::new(code.backward_tables(), options)?;
-    backward.start_at_end(code.period() - 1 - code.geometry().phase_of(total_blocks - 1));
+    let mut backward = pass(BlockDecoder::new(code.backward_tables(), options)?, true);
+    backward
+        .decoder
+        .start_at_end(code.period() - 1 - code.geometry().phase_of(total_blocks - 1));
 
     let (front, back) = payload.split_at_mut(code.information_bits(middle) as usize / 8);
-    std::thread::scope(|scope| {
-        let second = scope.spawn(|| {
-            half(middle..total_blocks).decode(backward, |step| total_blocks - 1 - step, back)
-        });
-        let mut report = half(0..middle).decode(forward, |step| step, front);
-        report.add(
+    let (mut report, from_end) = std::thread::scope(|scope| {
+        let second = scope.spawn(|| backward.deliver(middle..total_blocks, back));
+        let report = forward.deliver(0..middle, front);
+        (
+            report,
             second
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        );
-        Ok(report)
-    })
+        )
+    });
+    report.add(match from_end.check() {
+        Ok(()) => from_end,
+        Err(_) => forward.deliver(middle..total_blocks, back),
+    });
+    Ok(report)
 }
 
-struct Half<'a> {
+/// One decoder on its way through the stream.
+struct Pass<'a> {
     code: &'a Code,
     stream: &'a [u8],
     payload_blocks: u64,
-    /// The blocks that this half delivers.
-    blocks: Range<u64>,
+    total_blocks: u64,
+    decoder: BlockDecoder,
+    backward: bool,
+    arrived: u64,
+    delivered: u64,
 }
 
-impl Half<'_> {
-    /// `block_at` gives the number of the block that the decoder meets at each step.
-    fn decode(
-        &self,
-        mut decoder: BlockDecoder,
-        block_at: impl Fn(u64) -> u64,
-        payload: &mut [u8],
-    ) -> DecodeReport {
-        let framing = self.code.framing();
-        let mut arrivals = (0..framing.total_blocks(self.payload_blocks)).map(&block_at);
+impl Pass<'_> {
+    /// Decodes the next blocks into `payload`, which starts with the lowest of them. Going backward,
+    /// it gives up at the first unresolved word.
+    fn deliver(&mut self, blocks: Range<u64>, payload: &mut [u8]) -> DecodeReport {
+        let (code, backward, payload_blocks, total_blocks) = (
+            self.code,
+            self.backward,
+            self.payload_blocks,
+            self.total_blocks,
+        );
+        let number_at = |step: u64| {
+            if backward {
+                total_blocks - 1 - step
+            } else {
+                step
+            }
+        };
+        let end = self.delivered + (blocks.end - blocks.start);
         let mut report = DecodeReport::default();
-        let mut delivered = 0;
-        while delivered < self.blocks.end - self.blocks.start {
-            let block = match arrivals.next() {
-                Some(number) => {
-                    decoder.push(number >= self.payload_blocks, &[], |block, columns| {
+        while self.delivered < end && !(backward && report.unresolved_words() > 0) {
+            let block = if self.arrived < total_blocks {
+                let number = number_at(self.arrived);
+                self.arrived += 1;
+                self.decoder
+                    .push(number >= payload_blocks, &[], |block, columns| {
                         block.read_stream(
                             columns,
                             self.stream,
-                            framing.offset(number, self.payload_blocks) as usize,
+                            code.framing().offset(number, payload_blocks) as usize,
                         );
                     })
-                }
-                None => decoder.flush(),
+            } else {
+                self.decoder.flush()
             };
-            if let Some(block) = block {
-                report.count(&block);
-                if !block.tail {
-                    self.write(&block, block_at(delivered), payload);
-                }
-                delivered += 1;
+            let Some(block) = block else { continue };
+            let number = number_at(self.delivered);
+            self.delivered += 1;
+            report.count(&block);
+            if !block.tail {
+                let start = code.information_bits(number) - code.information_bits(blocks.start);
+                write(
+                    &block,
+                    payload,
+                    start as usize,
+                    backward && number + 1 < payload_blocks,
+                );
             }
         }
         report
     }
+}
 
-    fn write(&self, block: &DecodedBlock<'_>, number: u64, payload: &mut [u8]) {
-        let start = (self.code.information_bits(number)
-            - self.code.information_bits(self.blocks.start)) as usize;
-        let end = start + block.shape.information_bits();
-        // Going backward, the rest of the last byte is already in place.
-        let shares_last_byte = !end.is_multiple_of(8) && number + 1 < self.payload_blocks;
-        let following = shares_last_byte.then(|| payload[end / 8] & 0xff >> (end % 8));
-        block
-            .bits
-            .write_stream(0..block.shape.information_columns(), payload, start);
-        if let Some(following) = following {
-            payload[end / 8] |= following;
-        }
+/// With `keep_following`, the rest of the block's last byte is already in place.
+fn write(block: &DecodedBlock<'_>, payload: &mut [u8], start: usize, keep_following: bool) {
+    let end = start + block.shape.information_bits();
+    let following =
+        (keep_following && !end.is_multiple_of(8)).then(|| payload[end / 8] & 0xff >> (end % 8));
+    block
+        .bits
+        .write_stream(0..block.shape.information_columns(), payload, start);
+    if let Some(following) = following {
+        payload[end / 8] |= following;
     }
 }
