@@ -158,9 +158,10 @@ impl Reproduction {
                 break;
             }
             let time = allowance(ladder).min(budget.saturating_sub(started.elapsed()));
-            let sampled = self
-                .sampling
-                .at_p15(&ladder.outcome(self.sampling.options), time);
+            let sampled = self.sampling.at_p15(
+                &ladder.outcome(self.sampling.options),
+                crate::floor::Budget::Time(time),
+            );
             ladder.sampled_floor = sampled.or(ladder.sampled_floor);
         }
         Ok(())
