@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 
 pub mod channel;
+mod decimal;
+mod encoding;
 pub mod export;
 pub mod file;
 pub mod floor;
@@ -12,7 +14,6 @@ pub mod simulation;
 mod spec;
 pub mod stats;
 pub mod theory;
-mod trial;
 
 pub use staircase_core;
 

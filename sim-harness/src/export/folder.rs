@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::Path;
 
 use super::{Dense, Design, DesignError};
+use crate::file::Output;
 
 const DESIGN_FILE: &str = "design.json";
 const CONVENTIONS_FILE: &str = "conventions.md";
@@ -81,19 +82,15 @@ impl Design {
 fn write(
     folder: &Path,
     name: &str,
-    contents: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    contents: impl FnOnce(&mut BufWriter<Output>) -> io::Result<()>,
 ) -> Result<(), DesignError> {
-    let (draft, path) = (folder.join(format!(".{name}.saving")), folder.join(name));
-    let written = File::create(&draft)
-        .map(BufWriter::new)
-        .and_then(|mut file| {
-            contents(&mut file)?;
-            file.flush()
-        });
-    let renamed = written.and_then(|()| fs::rename(&draft, &path));
-    renamed
-        .inspect_err(|_| drop(fs::remove_file(&draft)))
-        .map_err(at(&path))
+    let path = folder.join(name);
+    let written = Output::create(&path).and_then(|output| {
+        let mut buffered = BufWriter::new(output);
+        contents(&mut buffered)?;
+        buffered.into_inner()?.commit()
+    });
+    written.map_err(at(&path))
 }
 
 fn at(path: &Path) -> impl FnOnce(io::Error) -> DesignError {

@@ -26,13 +26,12 @@ mod strata;
 mod tally;
 mod trial;
 
-use std::num::NonZero;
 use std::time::Duration;
 
 use staircase_core::{Code, DecoderOptions, Simulator};
 
 use crate::channel::Probability;
-use crate::simulation::MAX_THREADS;
+use crate::simulation::{MAX_THREADS, all_cores};
 use crate::stats::Estimate;
 pub use error::FloorError;
 use graph::Graph;
@@ -115,7 +114,7 @@ impl FloorSampler {
             graph,
             options,
             seed: 1,
-            threads: std::thread::available_parallelism().map_or(1, NonZero::get),
+            threads: all_cores(),
         })
     }
 

@@ -1,5 +1,7 @@
 //! Logarithmic scales and their ticks.
 
+use crate::decimal::decimal;
+
 /// The values from `low` to `high`, as powers of ten.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Span {
@@ -148,11 +150,6 @@ impl Scale {
             .unwrap_or_default();
         ticks.into_iter().map(|tick| (tick, label(tick))).collect()
     }
-}
-
-/// The number nearest to `digits` · 10^`exponent`, which prints as short as it was meant.
-pub(super) fn decimal(digits: i64, exponent: i32) -> f64 {
-    format!("{digits}e{exponent}").parse().unwrap_or(f64::NAN)
 }
 
 #[cfg(test)]

@@ -3,10 +3,11 @@
 use svg::Node;
 use svg::node::element::{ClipPath, Group, Rectangle, TSpan};
 
-use super::axis::{Scale, Span, decimal};
+use super::axis::{Scale, Span};
 use super::curve::Kind;
 use super::shapes::{self, Anchor, DASH_DOTTED, NEUTRAL, SOLID};
 use super::{Curve, PANEL_HEIGHT, PANEL_WIDTH, Style};
+use crate::decimal::{decimal, significant};
 
 pub(super) const LEFT: f64 = 76.0;
 const RIGHT: f64 = PANEL_WIDTH - 28.0;
@@ -182,7 +183,7 @@ impl Panel {
             .iter()
             .map(|&(p, _)| p)
             .filter(|&p| strip.contains(p));
-        let label = |p: f64| format!("{p:.2e}").parse().unwrap_or(p).to_string();
+        let label = |p: f64| significant(p, 3).to_string();
         limits
             .reduce(f64::min)
             .map(|p| (p, label(p)))

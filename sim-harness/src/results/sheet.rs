@@ -1,6 +1,7 @@
 //! From bytes to rows of cells, however a spreadsheet saved them.
 
 use super::ParseError;
+use crate::encoding::Encoding;
 
 /// A row that is not empty.
 #[derive(Clone, Debug)]
@@ -41,11 +42,11 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String, ParseError> {
         let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
         (String::from_utf16(&units).ok().filter(|_| rest.is_empty())).ok_or(ParseError::NotText)
     };
-    let text = match bytes {
-        [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => utf16(u16::from_le_bytes)?,
-        [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => utf16(u16::from_be_bytes)?,
+    let text = match Encoding::detect(bytes).0 {
+        Encoding::Utf16 { big_endian: false } => utf16(u16::from_le_bytes)?,
+        Encoding::Utf16 { big_endian: true } => utf16(u16::from_be_bytes)?,
         // Only titles and notes can be outside ASCII, so any code page may be read as Latin-1.
-        _ => str::from_utf8(bytes).map_or_else(
+        Encoding::Bytes => str::from_utf8(bytes).map_or_else(
             |_| bytes.iter().copied().map(char::from).collect(),
             str::to_owned,
         ),

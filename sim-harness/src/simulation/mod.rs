@@ -20,6 +20,7 @@
 mod error;
 mod limits;
 mod runner;
+mod trial;
 mod waterfall;
 
 use std::num::NonZero;
@@ -36,8 +37,8 @@ use crate::CodeSpec;
 use crate::channel::Probability;
 use crate::results::{Record, Settings, Shard, Share};
 use crate::stats::Counts;
-use crate::trial::{StreamOutcome, StreamTrial};
 use runner::{Cancelled, Run};
+use trial::StreamTrial;
 
 /// Raised whenever a change to the noise or to a decoder changes what a stream gives, so that
 /// results of different releases are never taken for parts of one run.
@@ -100,7 +101,7 @@ impl Simulation {
                 revision: REVISION,
             },
             shard: Shard::ALL,
-            threads: std::thread::available_parallelism().map_or(1, NonZero::get),
+            threads: all_cores(),
             real_data: false,
         })
     }
@@ -165,8 +166,7 @@ impl Simulation {
     pub fn empty_record(&self, p: Probability) -> Record {
         Record {
             settings: self.settings.clone(),
-            // Adding zero turns −0 into 0, so that one point has one spelling.
-            p: p.get() + 0.0,
+            p: p.get(),
             share: Share::Shard(self.shard),
             counts: Counts::default(),
             seconds: 0.0,
@@ -200,7 +200,7 @@ impl Simulation {
             .ok_or(SimulationError::ForeignRecord)?;
         let end = self
             .shard
-            .streams_among(limits.max_bits.div_ceil(self.stream_bits()));
+            .streams_among(limits.max_bits.div_ceil(self.stream_info_bits()));
         let (started, earlier_seconds) = (Instant::now(), record.seconds);
         let earlier_time = Duration::try_from_secs_f64(earlier_seconds).unwrap_or(Duration::MAX);
         let seconds = || ((earlier_seconds + started.elapsed().as_secs_f64()) * 1e6).ceil() / 1e6;
@@ -240,7 +240,7 @@ impl Simulation {
         Ok(record)
     }
 
-    fn stream_bits(&self) -> u64 {
+    fn stream_info_bits(&self) -> u64 {
         self.code
             .information_bits(self.settings.stream_blocks)
             .max(1)
@@ -264,25 +264,11 @@ impl Simulation {
             stream_blocks,
             self.real_data,
         )?;
-        Ok(move |number, cancelled: Cancelled<'_>| {
-            trial
-                .run(self.shard.stream(number), cancelled)
-                .map(counts_of)
-        })
+        Ok(move |number, cancelled: Cancelled<'_>| trial.run(self.shard.stream(number), cancelled))
     }
 }
 
-fn counts_of(stream: StreamOutcome) -> Counts {
-    Counts {
-        streams: 1,
-        failed_streams: u64::from(stream.bit_errors > 0),
-        info_bits: stream.info_bits,
-        bit_errors: stream.bit_errors,
-        blocks: stream.blocks,
-        block_errors: stream.block_errors,
-        events: stream.events,
-        channel_errors: stream.channel_errors,
-        bit_error_squares: u128::from(stream.bit_errors).pow(2),
-        block_error_squares: u128::from(stream.block_errors).pow(2),
-    }
+/// The number of threads, unless told otherwise.
+pub(crate) fn all_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, NonZero::get)
 }

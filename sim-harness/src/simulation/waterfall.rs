@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::{Limits, Progress, Simulation, SimulationError};
 use crate::channel::Probability;
+use crate::decimal::{decimal, significant};
 use crate::results::{Record, Shard};
 use crate::stats::Counts;
 use crate::theory::capacity_limit;
@@ -122,7 +123,7 @@ fn bisect(
     let (mut below, mut above) = (None, None);
     let (mut p, mut step) = (start * FIRST_STEP, FIRST_STEP);
     for _ in 0..PROBES {
-        p = format!("{p:.4e}").parse().unwrap_or(p);
+        p = significant(p, 5);
         let Some(ber) = ber_at(p)? else {
             return Ok(None);
         };
@@ -156,10 +157,9 @@ fn round_grid(top: f64, bottom: f64) -> Vec<f64> {
         .find(|&digit| f64::from(digit) * decade <= wanted);
     let digit = digit.unwrap_or(1);
     let multiple = |p: f64| (p / (f64::from(digit) * decade)).round() as i32;
-    // Going through decimal text gives the very numbers that a user would type.
     ((multiple(bottom.min(top)) - 2).max(1)..=multiple(top.max(bottom)) + 1)
         .rev()
-        .filter_map(|index| format!("{}e{exponent}", index * digit).parse().ok())
+        .map(|index| decimal((index * digit).into(), exponent))
         .collect()
 }
 

@@ -10,7 +10,7 @@ use staircase_core::DecoderOptions;
 
 use crate::decoder_args::DecoderArgs;
 use crate::failure::{Failure, note};
-use crate::printer::{Format, Printer, Row, rounded};
+use crate::printer::{Format, Printer, Row, interval_column, rounded};
 use crate::sweep::Sweep;
 use crate::values;
 
@@ -212,13 +212,10 @@ impl Point<'_> {
                     rounded(&Cell::rate(rate.map(headline)))
                 ))
             };
-            let interval = ber.map_or("-".to_owned(), |ber| {
-                format!("{:.1e} .. {:.1e}", ber.low, ber.high)
-            });
             return vec![
                 ("bker_sampled", text(bker)),
                 ("ber_sampled", text(ber)),
-                ("95% interval of ber", Cell::Text(interval)),
+                interval_column(ber),
             ];
         }
         let cells = |rate: Option<Estimate>| {

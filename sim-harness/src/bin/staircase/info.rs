@@ -10,7 +10,7 @@ use sim_harness::{CodeSpec, Family};
 use staircase_core::{Code, DecoderOptions};
 
 use crate::failure::{Failure, note};
-use crate::printer::{Format, Printer, Row, rounded};
+use crate::printer::{Format, Printer, Row, rounded, significant};
 use crate::{design, values};
 
 /// Describe a code, list the presets, or find the codes that reach a rate
@@ -261,7 +261,7 @@ fn stream(design: &Design, blocks: u64, window: usize) -> Vec<Fact> {
 
 fn limits(code: &Code) -> Vec<Fact> {
     // The threshold is found to about four digits.
-    let rough = |value: f64| Cell::Number(format!("{value:.3e}").parse().unwrap_or(value));
+    let rough = |value: f64| significant(value, 4);
     let errors = theory::threshold_errors(code.stage(0).component().radius());
     vec![
         (

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serializer;
 use sim_harness::results::Cell;
+use sim_harness::stats::Estimate;
 
 /// The least width of a table's column, so that later rows usually fit under the first.
 const MIN_WIDTH: usize = 9;
@@ -95,10 +96,22 @@ pub(crate) fn rounded(cell: &Cell) -> String {
     match cell {
         Cell::Empty => "-".to_owned(),
         Cell::Rate(rate) if *rate != 0.0 => format!("{rate:.2e}"),
-        Cell::Number(number) => {
-            Cell::Number(format!("{number:.5e}").parse().unwrap_or(*number)).to_string()
-        }
+        Cell::Number(number) => significant(*number, 6).to_string(),
         Cell::Text(text) => text.clone(),
         _ => cell.to_string(),
     }
+}
+
+/// `number` with this many significant digits, at least one.
+pub(crate) fn significant(number: f64, digits: usize) -> Cell {
+    let places = digits - 1;
+    Cell::Number(format!("{number:.places$e}").parse().unwrap_or(number))
+}
+
+/// A table's column for the interval of the bit error rate.
+pub(crate) fn interval_column(ber: Option<Estimate>) -> (&'static str, Cell) {
+    let text = ber.map_or("-".to_owned(), |ber| {
+        format!("{:.1e} .. {:.1e}", ber.low, ber.high)
+    });
+    ("95% interval of ber", Cell::Text(text))
 }

@@ -7,7 +7,7 @@ use sim_harness::results::{Cell, Merged, Record};
 use sim_harness::stats::Estimate;
 
 use crate::failure::{Failure, note};
-use crate::printer::{Format, Printer, Row, rounded};
+use crate::printer::{Format, Printer, Row, interval_column, rounded};
 
 /// The most missing shards that a warning lists.
 const LISTED_SHARDS: usize = 200;
@@ -92,15 +92,11 @@ fn summary(record: &Record) -> Row {
         Some(estimate) => short(estimate.value),
         None => "-".to_owned(),
     };
-    let interval = (record.ber().filter(|ber| !ber.is_upper_bound()))
-        .map_or("-".to_owned(), |ber| {
-            format!("{:.1e} .. {:.1e}", ber.low, ber.high)
-        });
     vec![
         ("code", Cell::text(&record.settings.code)),
         ("p", Cell::Number(record.p)),
         ("ber", Cell::Text(rate(record.ber()))),
-        ("95% interval of ber", Cell::Text(interval)),
+        interval_column(record.ber().filter(|ber| !ber.is_upper_bound())),
         ("bker", Cell::Text(rate(record.bker()))),
         ("events", record.counts.events.into()),
         ("info_bits", Cell::Rate(record.counts.info_bits as f64)),

@@ -2,14 +2,10 @@
 
 use std::io::{self, BufReader, Bytes, Read};
 
+use crate::encoding::Encoding;
+
 /// Only comments may hold more than ASCII, so all else reads as this.
 const NOT_ASCII: char = char::REPLACEMENT_CHARACTER;
-
-#[derive(Debug, Clone, Copy)]
-enum Encoding {
-    Bytes,
-    Utf16 { big_endian: bool },
-}
 
 /// Yields `\n` for every kind of line end, and nothing for a byte-order mark.
 #[derive(Debug)]
@@ -67,14 +63,7 @@ impl<R: Read> Characters<R> {
 
     fn detect(&mut self) -> io::Result<Encoding> {
         let start: Vec<u8> = self.bytes.by_ref().take(3).collect::<io::Result<_>>()?;
-        let (encoding, mark_bytes) = match start[..] {
-            [0xef, 0xbb, 0xbf] => (Encoding::Bytes, 3),
-            [0xff, 0xfe, ..] => (Encoding::Utf16 { big_endian: false }, 2),
-            [0xfe, 0xff, ..] => (Encoding::Utf16 { big_endian: true }, 2),
-            [1..=0xff, 0, ..] => (Encoding::Utf16 { big_endian: false }, 0),
-            [0, 1..=0xff, ..] => (Encoding::Utf16 { big_endian: true }, 0),
-            _ => (Encoding::Bytes, 0),
-        };
+        let (encoding, mark_bytes) = Encoding::detect(&start);
         self.read_ahead.extend(start[mark_bytes..].iter().rev());
         self.encoding = Some(encoding);
         Ok(encoding)

@@ -6,22 +6,13 @@ use rand::{RngCore, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use staircase_core::{Code, DecoderOptions, Error, Residual, SentBlock, Simulator};
 
+use super::runner::Cancelled;
 use crate::channel::{Channel, Probability};
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct StreamOutcome {
-    pub info_bits: u64,
-    pub bit_errors: u64,
-    pub blocks: u64,
-    pub block_errors: u64,
-    /// Bursts of wrong blocks, set apart by at least a window of correct ones.
-    pub events: u64,
-    pub channel_errors: u64,
-}
+use crate::stats::Counts;
 
 /// One thread's means to simulate any stream of one point.
 #[derive(Debug)]
-pub(crate) struct StreamTrial {
+pub(super) struct StreamTrial {
     simulator: Simulator,
     channel: Channel,
     window: u64,
@@ -31,7 +22,7 @@ pub(crate) struct StreamTrial {
 }
 
 impl StreamTrial {
-    pub(crate) fn new(
+    pub(super) fn new(
         code: &Code,
         options: DecoderOptions,
         p: Probability,
@@ -50,29 +41,26 @@ impl StreamTrial {
     }
 
     /// `None` if `cancelled`, which is asked after each block, says so.
-    pub(crate) fn run(
-        &mut self,
-        index: u64,
-        cancelled: &dyn Fn() -> bool,
-    ) -> Option<StreamOutcome> {
-        let mut outcome = StreamOutcome {
+    pub(super) fn run(&mut self, index: u64, cancelled: Cancelled<'_>) -> Option<Counts> {
+        let mut counts = Counts {
+            streams: 1,
             info_bits: self.info_bits,
-            ..StreamOutcome::default()
+            ..Counts::default()
         };
         self.channel.start_stream(index);
         let channel = |block: &SentBlock, errors: &mut Vec<u32>| {
             self.channel.add_errors(block, errors);
-            outcome.channel_errors += errors.len() as u64;
+            counts.channel_errors += errors.len() as u64;
         };
         let mut last_wrong_block = None;
         let observe = |residual: Residual<'_>| {
             let bit_errors = residual.bit_errors();
-            outcome.blocks += 1;
+            counts.blocks += 1;
             if bit_errors > 0 {
-                outcome.bit_errors += bit_errors;
-                outcome.block_errors += 1;
+                counts.bit_errors += bit_errors;
+                counts.block_errors += 1;
                 let previous = last_wrong_block.replace(residual.number());
-                outcome.events += u64::from(
+                counts.events += u64::from(
                     previous.is_none_or(|previous| residual.number() - previous > self.window),
                 );
             }
@@ -94,6 +82,11 @@ impl StreamTrial {
             self.simulator.run(self.blocks, channel, observe)
         };
         run.expect("the options are checked and the channel stays inside the block");
-        (outcome.blocks == self.blocks).then_some(outcome)
+        (counts.blocks == self.blocks).then(|| Counts {
+            failed_streams: u64::from(counts.bit_errors > 0),
+            bit_error_squares: u128::from(counts.bit_errors).pow(2),
+            block_error_squares: u128::from(counts.block_errors).pow(2),
+            ..counts
+        })
     }
 }
