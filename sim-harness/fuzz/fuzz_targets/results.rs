@@ -13,7 +13,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     };
     let _ = merge(results.records());
     let mut saved = Vec::new();
-    results.write(&mut saved).unwrap();
+    results.write_csv(&mut saved).unwrap();
     let again = Results::parse(&saved).unwrap();
     let counts = |results: &Results| {
         let rows = results.records().map(|row| (row.p, row.counts));

@@ -14,10 +14,20 @@ const CONVENTIONS_FILE: &str = "conventions.md";
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Exported {
-    /// Each file's name, and its rows and columns if it is a matrix.
-    pub files: Vec<(&'static str, Option<(usize, usize)>)>,
+    /// The files, in the order in which they were written.
+    pub files: Vec<ExportedFile>,
     /// The rows of the dense inverse, if it was left out for its size.
     pub omitted_order: Option<usize>,
+}
+
+/// One file of an export.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ExportedFile {
+    /// Its name in the folder.
+    pub name: &'static str,
+    /// Its rows and columns, if it is a matrix.
+    pub shape: Option<(usize, usize)>,
 }
 
 impl Design {
@@ -26,7 +36,8 @@ impl Design {
     /// # Errors
     ///
     /// If the file cannot be read, or as [`from_json`](Self::from_json).
-    pub fn open(path: &Path) -> Result<Self, DesignError> {
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, DesignError> {
+        let path = path.as_ref();
         let mut json = Vec::new();
         File::open(path)
             .and_then(|file| {
@@ -44,7 +55,8 @@ impl Design {
     ///
     /// If the folder holds another design, the dense inverse is demanded and too large, or a file
     /// cannot be written.
-    pub fn export(&self, folder: &Path, dense: Dense) -> Result<Exported, DesignError> {
+    pub fn export(&self, folder: impl AsRef<Path>, dense: Dense) -> Result<Exported, DesignError> {
+        let folder = folder.as_ref();
         let order = self.dense_order();
         let with_dense = match dense {
             Dense::IfSmall => order <= Dense::SMALL_ORDER,
@@ -65,11 +77,14 @@ impl Design {
             (CONVENTIONS_FILE, include_str!("conventions.md")),
         ] {
             write(folder, name, |file| file.write_all(text.as_bytes()))?;
-            files.push((name, None));
+            files.push(ExportedFile { name, shape: None });
         }
         for (name, matrix) in self.matrices(with_dense) {
             write(folder, name, |file| matrix.write(file))?;
-            files.push((name, Some(matrix.shape())));
+            files.push(ExportedFile {
+                name,
+                shape: Some(matrix.shape()),
+            });
         }
         Ok(Exported {
             files,

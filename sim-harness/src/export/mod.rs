@@ -19,7 +19,7 @@ use std::path::PathBuf;
 use gf2_linalg::Permutation;
 use staircase_core::Code;
 
-pub use folder::Exported;
+pub use folder::{Exported, ExportedFile};
 pub use matrices::Dense;
 
 use crate::{CodeSpec, Family, SpecError};

@@ -46,7 +46,17 @@ pub fn encode_raw(code: &Code, input: impl Read, output: impl Write) -> Result<(
     stream.finish().map(drop).map_err(Error::Write)
 }
 
-/// Copies `input` to `output` through a channel. Returns the bits flipped and the bits sent.
+/// What [`transmit`] did.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Transmitted {
+    /// The bits that went through the channel.
+    pub sent_bits: u64,
+    /// How many of them it flipped.
+    pub flipped_bits: u64,
+}
+
+/// Copies `input` to `output` through a channel.
 ///
 /// # Errors
 ///
@@ -55,14 +65,14 @@ pub fn transmit(
     channel: &mut Channel,
     input: impl Read,
     mut output: impl Write,
-) -> Result<(u64, u64), Error> {
-    let (mut flipped, mut sent) = (0, 0);
+) -> Result<Transmitted, Error> {
+    let mut transmitted = Transmitted::default();
     let mut pieces = Pieces::new(input);
     while let Some(piece) = pieces.next()? {
-        flipped += channel.corrupt(piece);
-        sent += 8 * piece.len() as u64;
+        transmitted.flipped_bits += channel.corrupt(piece);
+        transmitted.sent_bits += 8 * piece.len() as u64;
         output.write_all(piece).map_err(Error::Write)?;
     }
     output.flush().map_err(Error::Write)?;
-    Ok((flipped, sent))
+    Ok(transmitted)
 }

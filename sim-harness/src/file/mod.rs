@@ -29,7 +29,7 @@ mod stream;
 mod text;
 
 pub use decode::{Decoder, Report};
-pub use encode::{encode, encode_raw, transmit};
+pub use encode::{Transmitted, encode, encode_raw, transmit};
 pub use error::{Error, Fault};
 pub use header::{Header, HeaderError};
 pub use output::Output;

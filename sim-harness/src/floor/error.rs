@@ -8,7 +8,7 @@ use crate::simulation::MAX_THREADS;
 pub enum FloorError {
     /// The decoder's options do not hold, alone or for this code.
     #[error(transparent)]
-    Decoder(#[from] staircase_core::Error),
+    Options(#[from] staircase_core::Error),
     /// The layout is not that of a staircase.
     #[error(
         "floors are sampled only where each bit lies in exactly two adjacent stages and all \
@@ -17,6 +17,7 @@ pub enum FloorError {
     Layout,
     /// The code is past one of the sampler's limits.
     #[error("{what} is {actual}, but floors are sampled only up to {most}; take a smaller code")]
+    #[non_exhaustive]
     TooLarge {
         /// The quantity that is too large.
         what: &'static str,
@@ -30,6 +31,7 @@ pub enum FloorError {
     NoPatterns,
     /// There are no threads or too many.
     #[error("the number of threads must be 1 to {MAX_THREADS}, not {actual}")]
+    #[non_exhaustive]
     Threads {
         /// The number asked for.
         actual: usize,
@@ -39,6 +41,7 @@ pub enum FloorError {
     Spawn(#[source] std::io::Error),
     /// The noise alone defeats the decoder in most trials.
     #[error("at p = {p} the decoder fails without any planted pattern; lower p, or simulate there")]
+    #[non_exhaustive]
     Waterfall {
         /// The channel's error probability.
         p: f64,

@@ -70,13 +70,6 @@ impl Curve {
         self
     }
 
-    /// Leaves the block error rate out.
-    #[must_use]
-    pub fn without_bker(mut self) -> Self {
-        self.bker.clear();
-        self
-    }
-
     fn new(
         kind: Kind,
         style: Style,

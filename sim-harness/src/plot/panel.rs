@@ -28,7 +28,6 @@ pub struct Panel {
     title: Option<String>,
     pub(super) curves: Vec<Curve>,
     pub(super) capacity_limits: Vec<(f64, Option<Style>)>,
-    rates: Option<Span>,
 }
 
 impl Panel {
@@ -55,13 +54,6 @@ impl Panel {
     #[must_use]
     pub fn with_capacity_limit(mut self, p: f64, style: Option<Style>) -> Self {
         self.capacity_limits.push((p, style));
-        self
-    }
-
-    /// Shows the error rates from `low` to `high`, in whole decades and without a break.
-    #[must_use]
-    pub fn with_error_rates(mut self, low: f64, high: f64) -> Self {
-        self.rates = Span::of([low, high]).map(Span::whole_decades);
         self
     }
 
@@ -105,8 +97,8 @@ impl Panel {
             });
             Span::of(ends).map(Span::whole_decades)
         };
-        let whole = match (self.rates, span(false), span(true)) {
-            (None, Some(data), Some(floors)) if floors.low < data.low - NEAR_DECADES => {
+        let whole = match (span(false), span(true)) {
+            (Some(data), Some(floors)) if floors.low < data.low - NEAR_DECADES => {
                 let floors = Span {
                     high: floors.high.min(data.low),
                     ..floors
@@ -117,11 +109,11 @@ impl Panel {
                 ];
             }
             // Beyond the waterfall a floor formula means nothing, so it never raises the top.
-            (None, Some(data), Some(floors)) => Span {
+            (Some(data), Some(floors)) => Span {
                 low: data.low.min(floors.low),
                 ..data
             },
-            (rates, data, floors) => rates.or(data).or(floors).unwrap_or(Span {
+            (data, floors) => data.or(floors).unwrap_or(Span {
                 low: -9.0,
                 high: 0.0,
             }),

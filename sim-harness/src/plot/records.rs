@@ -115,7 +115,7 @@ fn floor(code: &CodeSpec, records: &[Record], style: Style) -> Curve {
     let steps = (0..=FLOOR_STEPS)
         .map(|step| low * (high / low).powf(f64::from(step) / f64::from(FLOOR_STEPS)));
     let points = steps.filter(|p| p.is_finite()).filter_map(|p| {
-        let floor = code.floor_formula(p)?;
+        let floor = code.floor_estimate(p)?;
         Some((p, floor.ber(), floor.bker()))
     });
     Curve::floor(points, style)

@@ -13,10 +13,10 @@ pub(super) fn draw(outcomes: &[Outcome], stall_removal: bool) -> Figure {
     let paper_codes = paper_codes();
     let by_family = outcomes
         .iter()
-        .all(|outcome| paper_codes.contains(&outcome.code));
+        .all(|outcome| paper_codes.contains(&outcome.spec));
     let mut rates: Vec<(String, Vec<(usize, &Outcome)>)> = Vec::new();
     for (index, outcome) in outcomes.iter().enumerate() {
-        let name = super::tables::rate_name(&outcome.code);
+        let name = super::tables::rate_name(&outcome.spec);
         match rates.iter_mut().find(|(other, _)| *other == name) {
             Some((_, members)) => members.push((index, outcome)),
             None => rates.push((name, vec![(index, outcome)])),
@@ -25,13 +25,13 @@ pub(super) fn draw(outcomes: &[Outcome], stall_removal: bool) -> Figure {
     rates.iter().fold(Figure::new(), |figure, (name, members)| {
         let mut panel = Panel::new()
             .with_title(format!("Rate {name}"))
-            .with_capacity_limit(capacity_limit(members[0].1.code.rate()), None);
+            .with_capacity_limit(capacity_limit(members[0].1.spec.rate()), None);
         let range = p_range(members.iter().map(|&(_, outcome)| outcome));
         for &(index, outcome) in members {
-            let (colour, marker, family) = look(outcome.code.family());
+            let (colour, marker, family) = look(outcome.spec.family());
             let (style, label) = match by_family {
                 true => (Style::new(colour, marker), family.to_owned()),
-                false => (Style::nth(index), outcome.code.to_string()),
+                false => (Style::nth(index), outcome.spec.to_string()),
             };
             let floor_range = range.filter(|_| !stall_removal);
             panel = curves(outcome, style, label, floor_range).fold(panel, Panel::with_curve);
@@ -56,7 +56,7 @@ fn p_range<'a>(outcomes: impl Iterator<Item = &'a Outcome> + Clone) -> Option<(f
         .filter_map(|outcome| Some(outcome.waterfall.as_ref().ok()?.reach.p));
     let published = outcomes
         .clone()
-        .filter_map(|outcome| Some(Published::of(&outcome.code)?.p15));
+        .filter_map(|outcome| Some(Published::of(&outcome.spec)?.p15));
     let measured = outcomes
         .flat_map(|outcome| &outcome.records)
         .map(|record| record.p);
@@ -76,7 +76,7 @@ fn curves(
     // A floor formula is a power of p, and so a straight line.
     let floor = floor_range.map(|(low, high)| {
         let ends = [low, high].into_iter().filter_map(|p| {
-            let floor = outcome.code.floor_formula(p)?;
+            let floor = outcome.spec.floor_estimate(p)?;
             Some((p, floor.ber(), floor.bker()))
         });
         Curve::floor(ends, style)
@@ -89,7 +89,7 @@ fn curves(
         )
         .with_label(format!("{label}, waterfall extrapolated"))
     });
-    let published = Published::of(&outcome.code).map(|row| {
+    let published = Published::of(&outcome.spec).map(|row| {
         Curve::reference(
             [(row.p15, TARGET_BER)],
             Style::new(PAPER_COLOUR, Marker::Triangle),

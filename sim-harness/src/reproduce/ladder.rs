@@ -26,7 +26,7 @@ const LONGEST_TURN: Duration = Duration::from_secs(30);
 
 #[derive(Clone, Debug)]
 pub(super) struct Ladder {
-    pub code: CodeSpec,
+    pub spec: CodeSpec,
     pub simulation: Simulation,
     /// From the highest p down, each with at least one stream.
     pub records: Vec<Record>,
@@ -38,10 +38,10 @@ pub(super) struct Ladder {
 pub(super) type Observer<'a> = &'a mut dyn FnMut(Status<'_>) -> ControlFlow<()>;
 
 impl Ladder {
-    pub(super) fn new(code: CodeSpec, options: DecoderOptions) -> Result<Self, SimulationError> {
+    pub(super) fn new(spec: CodeSpec, options: DecoderOptions) -> Result<Self, SimulationError> {
         Ok(Self {
-            simulation: Simulation::new(&code, options)?.with_stream_blocks(STREAM_BLOCKS)?,
-            code,
+            simulation: Simulation::new(&spec, options)?.with_stream_blocks(STREAM_BLOCKS)?,
+            spec,
             records: Vec::new(),
             start: None,
             sampled_floor: None,
@@ -58,7 +58,7 @@ impl Ladder {
         let rungs: Vec<Rung> = self.records.iter().map(Rung::new).collect();
         let p = match self.start {
             _ if !rungs.is_empty() => {
-                let floor = outcome::floor_ber(&self.code, stall_removal);
+                let floor = outcome::floor_ber(&self.spec, stall_removal);
                 plan::next_p(&rungs, share.as_secs_f64(), floor)
             }
             Some(start) => start,
@@ -76,12 +76,12 @@ impl Ladder {
             .unwrap_or_else(|| self.simulation.empty_record(p));
         let (before, started) = (record.counts.info_bits, Instant::now());
         let limits = Limits::bits(before.saturating_add((before / 2).max(LEAST_TURN_BITS)));
-        let code = &self.code;
+        let spec = &self.spec;
         let record = self
             .simulation
             .extend(record, limits, |Progress { record, .. }| {
                 observer(Status {
-                    code,
+                    spec,
                     record: Some(record),
                 })?;
                 // A turn that ended before its first stream would be work thrown away.
@@ -93,7 +93,7 @@ impl Ladder {
                 ControlFlow::Continue(())
             })?;
         let _ = observer(Status {
-            code,
+            spec,
             record: Some(&record),
         });
         self.keep(record);
@@ -107,7 +107,7 @@ impl Ladder {
             .with_stream_blocks(SEARCH_STREAM_BLOCKS)?;
         let limits = Limits::bits(SEARCH_BITS).with_min_errors(SEARCH_EVENTS);
         let status = Status {
-            code: &self.code,
+            spec: &self.spec,
             record: None,
         };
         match simulation.crossing(TOP_BER, limits, |_| observer(status)) {
@@ -118,7 +118,7 @@ impl Ladder {
 
     pub(super) fn outcome(&self, options: DecoderOptions) -> Outcome {
         Outcome::new(
-            self.code.clone(),
+            self.spec.clone(),
             self.records.clone(),
             self.sampled_floor,
             options.stall_removal(),

@@ -36,7 +36,7 @@ pub use table::Table;
 
 use crate::CodeSpec;
 use crate::channel::Probability;
-use crate::results::{FileError, Journal, Record};
+use crate::results::{Journal, JournalError, Record};
 use crate::simulation::SimulationError;
 use ladder::{Ladder, Observer};
 use sampling::Sampling;
@@ -53,7 +53,7 @@ pub struct Reproduction {
 #[non_exhaustive]
 pub struct Status<'a> {
     /// The code being simulated.
-    pub code: &'a CodeSpec,
+    pub spec: &'a CodeSpec,
     /// The point being measured, which can be saved; `None` while the waterfall is searched for
     /// or the floor is sampled.
     pub record: Option<&'a Record>,
@@ -70,9 +70,9 @@ impl Reproduction {
         options: DecoderOptions,
     ) -> Result<Self, SimulationError> {
         let mut ladders: Vec<Ladder> = Vec::new();
-        for code in codes {
-            if ladders.iter().all(|ladder| ladder.code != code) {
-                ladders.push(Ladder::new(code, options)?);
+        for spec in codes {
+            if ladders.iter().all(|ladder| ladder.spec != spec) {
+                ladders.push(Ladder::new(spec, options)?);
             }
         }
         let sampling = Sampling {
@@ -112,7 +112,7 @@ impl Reproduction {
     /// # Errors
     ///
     /// If one of them was rounded or edited.
-    pub fn resume(&mut self, journal: &Journal) -> Result<(), FileError> {
+    pub fn resume(&mut self, journal: &Journal) -> Result<(), JournalError> {
         for record in journal.results().records().filter(|record| record.p > 0.0) {
             let Ok(p) = Probability::new(record.p) else {
                 continue;
@@ -144,14 +144,14 @@ impl Reproduction {
     ) -> Result<(), SimulationError> {
         let started = Instant::now();
         let share = budget / self.ladders.len().max(1) as u32;
-        let allowance = |ladder: &Ladder| sampling::allowance(&ladder.code, share);
+        let allowance = |ladder: &Ladder| sampling::allowance(&ladder.spec, share);
         let reserved = self.ladders.iter().map(allowance).sum();
         if self.descend(budget - reserved, &mut observer)?.is_break() {
             return Ok(());
         }
         for ladder in &mut self.ladders {
             let status = Status {
-                code: &ladder.code,
+                spec: &ladder.spec,
                 record: None,
             };
             if observer(status).is_break() || started.elapsed() >= budget {

@@ -14,7 +14,7 @@ use crate::theory::{
 #[non_exhaustive]
 pub struct Outcome {
     /// The code.
-    pub code: CodeSpec,
+    pub spec: CodeSpec,
     /// The points, from the highest p down.
     pub records: Vec<Record>,
     /// The waterfall alone, carried down to 10⁻¹⁵.
@@ -53,15 +53,15 @@ impl fmt::Display for SetBy {
 
 impl Outcome {
     pub(super) fn new(
-        code: CodeSpec,
+        spec: CodeSpec,
         records: Vec<Record>,
         sampled_floor: Option<(f64, Estimate)>,
         stall_removal: bool,
     ) -> Self {
         let points = records.iter().filter_map(Point::from_record);
-        let waterfall = extrapolate(points, floor_ber(&code, stall_removal), TARGET_BER);
+        let waterfall = extrapolate(points, floor_ber(&spec, stall_removal), TARGET_BER);
         let outcome = Self {
-            code,
+            spec,
             records,
             waterfall,
             sampled_floor,
@@ -75,7 +75,7 @@ impl Outcome {
 
     pub(super) fn find_p15(&self, stall_removal: bool) -> Option<(Reach, SetBy)> {
         let waterfall = self.waterfall.as_ref().ok()?.reach;
-        let formula = floor_ber(&self.code, false);
+        let formula = floor_ber(&self.spec, false);
         let scale = self.sampled_floor.map(|(p, ber)| {
             (if ber.is_upper_bound() {
                 ber.high
@@ -95,9 +95,9 @@ impl Outcome {
 }
 
 /// The floor formula, or zero with stall removal, which corrects the patterns that it counts.
-pub(super) fn floor_ber(code: &CodeSpec, stall_removal: bool) -> impl Fn(f64) -> f64 {
+pub(super) fn floor_ber(spec: &CodeSpec, stall_removal: bool) -> impl Fn(f64) -> f64 {
     move |p| {
-        let formula = code.floor_formula(p).filter(|_| !stall_removal);
+        let formula = spec.floor_estimate(p).filter(|_| !stall_removal);
         formula.map_or(0.0, |floor| floor.ber())
     }
 }

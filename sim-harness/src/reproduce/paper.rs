@@ -32,19 +32,19 @@ static TABLE: [Published; 4] = [
 
 impl Published {
     /// The row for the code's rate, if that rounds to one of the four.
-    pub(super) fn at_rate_of(code: &CodeSpec) -> Option<&'static Self> {
+    pub(super) fn at_rate_of(spec: &CodeSpec) -> Option<&'static Self> {
         TABLE
             .iter()
-            .find(|row| (row.rate - code.rate()).abs() < 5e-4)
+            .find(|row| (row.rate - spec.rate()).abs() < 5e-4)
     }
 
     /// The row whose p15 is that of this very code.
-    pub(super) fn of(code: &CodeSpec) -> Option<&'static Self> {
-        Self::at_rate_of(code)
-            .filter(|row| row.code(Family::PartialFeedForward).as_ref() == Some(code))
+    pub(super) fn of(spec: &CodeSpec) -> Option<&'static Self> {
+        Self::at_rate_of(spec)
+            .filter(|row| row.spec(Family::PartialFeedForward).as_ref() == Some(spec))
     }
 
-    fn code(&self, family: Family) -> Option<CodeSpec> {
+    fn spec(&self, family: Family) -> Option<CodeSpec> {
         format!("{family}-{}", self.name).parse().ok()
     }
 }
@@ -58,6 +58,6 @@ pub fn paper_codes() -> Vec<CodeSpec> {
     ];
     TABLE
         .iter()
-        .flat_map(|row| families.into_iter().filter_map(|family| row.code(family)))
+        .flat_map(|row| families.into_iter().filter_map(|family| row.spec(family)))
         .collect()
 }

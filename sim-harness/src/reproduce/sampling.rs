@@ -21,8 +21,8 @@ const WIDEST: f64 = 30.0;
 
 /// The time for sampling this code's floor, out of its `share` of the budget; zero if that does not
 /// pay for the fewest samples, whose cost grows with the block.
-pub(super) fn allowance(code: &CodeSpec, share: Duration) -> Duration {
-    let least = 1.0 + code.parameters().size().pow(2) as f64 / 1e5;
+pub(super) fn allowance(spec: &CodeSpec, share: Duration) -> Duration {
+    let least = 1.0 + spec.parameters().size().pow(2) as f64 / 1e5;
     let time = (share / SHARE_OF_BUDGET).min(LONGEST);
     if time.as_secs_f64() >= least {
         time
@@ -45,11 +45,11 @@ impl Sampling {
     pub(super) fn at_p15(self, outcome: &Outcome, budget: Budget) -> Option<(f64, Estimate)> {
         let p = outcome.p15?.0.p;
         if matches!(budget, Budget::Time(time) if time.is_zero())
-            || outcome.code.floor_formula(p)?.ber() < NEGLIGIBLE
+            || outcome.spec.floor_estimate(p)?.ber() < NEGLIGIBLE
         {
             return None;
         }
-        let sampler = FloorSampler::new(&outcome.code.build().ok()?, self.options).ok()?;
+        let sampler = FloorSampler::new(&outcome.spec.build().ok()?, self.options).ok()?;
         let sampler = (self.threads.into_iter())
             .try_fold(sampler.with_seed(self.seed), FloorSampler::with_threads);
         let ber = sampler

@@ -14,7 +14,7 @@ pub(super) fn feed_forward(outcomes: &[Outcome]) -> Table {
         name: "table-1",
         title: "Table I: feed-forward codes",
         rows: of_family(outcomes, Family::FeedForward)
-            .map(|outcome| parameters(&outcome.code))
+            .map(|outcome| parameters(&outcome.spec))
             .collect(),
     }
 }
@@ -22,8 +22,8 @@ pub(super) fn feed_forward(outcomes: &[Outcome]) -> Table {
 /// Table II.
 pub(super) fn partial_feed_forward(outcomes: &[Outcome]) -> Table {
     let row = |outcome: &Outcome| {
-        let published = Published::of(&outcome.code).map(|row| row.p15);
-        let mut row = parameters(&outcome.code);
+        let published = Published::of(&outcome.spec).map(|row| row.p15);
+        let mut row = parameters(&outcome.spec);
         row.push(p15(outcome));
         row.push(Entry::number("paper's p15", "paper_p15", published, RATE));
         row.extend(gaps(outcome));
@@ -44,9 +44,9 @@ pub(super) fn gains(outcomes: &[Outcome]) -> Table {
         let waterfall = outcome.waterfall.as_ref().ok();
         let lowest = waterfall.map(|waterfall| waterfall.points[0].ber());
         let alone = waterfall.map(|waterfall| waterfall.reach.p);
-        let gain = at_p15(outcome, |p| net_coding_gain(outcome.code.rate(), p));
+        let gain = at_p15(outcome, |p| net_coding_gain(outcome.spec.rate(), p));
         let mut row = vec![
-            name(&outcome.code),
+            name(&outcome.spec),
             Entry::number("measured down to", "lowest_fitted_ber", lowest, RATE),
             Entry::number("waterfall's p15", "waterfall_p15", alone, PROBABILITY),
             sampled_floor(outcome),
@@ -78,7 +78,7 @@ pub(super) fn points(outcomes: &[Outcome]) -> Table {
         let blocks_per_event = (events > 0).then(|| block_errors as f64 / events as f64);
         let is_fitted = fitted.any(|point| point.p() == record.p);
         vec![
-            name(&outcome.code),
+            name(&outcome.spec),
             Entry::exact("p", "p", Cell::Number(record.p)),
             Entry::number(
                 "information bits",
@@ -116,36 +116,36 @@ pub(super) fn points(outcomes: &[Outcome]) -> Table {
 }
 
 /// The paper's fraction if it is one of the four, or else a decimal.
-pub(super) fn rate_name(code: &CodeSpec) -> String {
-    Published::at_rate_of(code)
-        .map_or_else(|| format!("{:.4}", code.rate()), |row| row.name.to_owned())
+pub(super) fn rate_name(spec: &CodeSpec) -> String {
+    Published::at_rate_of(spec)
+        .map_or_else(|| format!("{:.4}", spec.rate()), |row| row.name.to_owned())
 }
 
 fn of_family(outcomes: &[Outcome], family: Family) -> impl Iterator<Item = &Outcome> {
     outcomes
         .iter()
-        .filter(move |outcome| outcome.code.family() == family)
+        .filter(move |outcome| outcome.spec.family() == family)
 }
 
-fn name(code: &CodeSpec) -> Entry {
-    Entry::exact("code", "code", Cell::text(code))
+fn name(spec: &CodeSpec) -> Entry {
+    Entry::exact("code", "code", Cell::text(spec))
 }
 
-fn parameters(code: &CodeSpec) -> Vec<Entry> {
+fn parameters(spec: &CodeSpec) -> Vec<Entry> {
     let mut row = vec![
-        name(code),
+        name(spec),
         Entry {
-            text: rate_name(code),
-            ..Entry::exact("R", "rate", Cell::Number(code.rate()))
+            text: rate_name(spec),
+            ..Entry::exact("R", "rate", Cell::Number(spec.rate()))
         },
         Entry::number(
             "OH (%)",
             "overhead_percent",
-            Some(100.0 * overhead(code.rate())),
+            Some(100.0 * overhead(spec.rate())),
             DECIMALS,
         ),
     ];
-    if let Some(component) = code.component() {
+    if let Some(component) = spec.component() {
         row.extend([
             Entry::exact(
                 "m",
@@ -154,7 +154,7 @@ fn parameters(code: &CodeSpec) -> Vec<Entry> {
             ),
             Entry::exact("t", "radius", component.radius().into()),
             Entry::exact("s", "shortening", component.shortening().into()),
-            Entry::exact("M", "size", code.parameters().size().into()),
+            Entry::exact("M", "size", spec.parameters().size().into()),
         ]);
     }
     row
@@ -199,8 +199,8 @@ fn set_by(outcome: &Outcome) -> Entry {
 }
 
 fn gaps(outcome: &Outcome) -> [Entry; 3] {
-    let published = Published::at_rate_of(&outcome.code);
-    let gap = at_p15(outcome, |p| gap_to_capacity(outcome.code.rate(), p));
+    let published = Published::at_rate_of(&outcome.spec);
+    let gap = at_p15(outcome, |p| gap_to_capacity(outcome.spec.rate(), p));
     [
         Entry::range("Δ (dB)", "gap_db", gap, DECIMALS),
         Entry::number(

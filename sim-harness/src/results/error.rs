@@ -20,6 +20,7 @@ pub enum ParseError {
     NoPoints,
     /// The header lacks a column, or has it twice.
     #[error("line {line}: the header must have the column {column} once, not {actual} times")]
+    #[non_exhaustive]
     Header {
         /// The header's line.
         line: u64,
@@ -32,6 +33,7 @@ pub enum ParseError {
     #[error(
         "line {line}: expected two columns, p and BER, but found {actual}; with more columns, add a header that names those two"
     )]
+    #[non_exhaustive]
     Width {
         /// The line.
         line: u64,
@@ -40,6 +42,7 @@ pub enum ParseError {
     },
     /// A cell does not hold what its column needs.
     #[error("line {line}, column {column}: expected {expected}, but found {actual:?}")]
+    #[non_exhaustive]
     Value {
         /// The cell's line.
         line: u64,
@@ -54,6 +57,7 @@ pub enum ParseError {
     #[error(
         "line {line}, column {column}: a spreadsheet has rounded this count to {actual}; restore its digits or use the original file"
     )]
+    #[non_exhaustive]
     Rounded {
         /// The cell's line.
         line: u64,
@@ -66,6 +70,7 @@ pub enum ParseError {
     #[error(
         "line {line}, column check: p, a setting or a count in this row was rounded or edited; use the original file, or empty this cell if the row is right"
     )]
+    #[non_exhaustive]
     Changed {
         /// The row's line.
         line: u64,
@@ -74,6 +79,7 @@ pub enum ParseError {
     #[error(
         "line {line}, column version: this release reads up to version {FORMAT_VERSION}, not {actual}; use a later release"
     )]
+    #[non_exhaustive]
     Version {
         /// The row's line.
         line: u64,
@@ -85,9 +91,10 @@ pub enum ParseError {
 /// Why a results file cannot be read or kept current.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
-pub enum FileError {
+pub enum JournalError {
     /// Reading or writing failed.
     #[error("{}: {source}", path.display())]
+    #[non_exhaustive]
     Io {
         /// The file.
         path: PathBuf,
@@ -96,6 +103,7 @@ pub enum FileError {
     },
     /// The file's text cannot be used.
     #[error("{}: {source}", path.display())]
+    #[non_exhaustive]
     Parse {
         /// The file.
         path: PathBuf,

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use same_file::Handle;
 
-use super::{FileError, Record, Results};
+use super::{JournalError, Record, Results};
 
 /// Saves start this often and become rarer as the run ages, to spare a shared file system.
 const FIRST_INTERVAL: Duration = Duration::from_millis(200);
@@ -32,7 +32,7 @@ impl Journal {
     /// # Errors
     ///
     /// If it cannot be read or written, or is something other than a results file.
-    pub fn open(path: impl Into<PathBuf>) -> Result<Self, FileError> {
+    pub fn open(path: impl Into<PathBuf>) -> Result<Self, JournalError> {
         let mut journal = Self {
             path: path.into(),
             saved: Results::default(),
@@ -54,9 +54,9 @@ impl Journal {
     /// # Errors
     ///
     /// If the file's row for that run was rounded or edited.
-    pub fn resume(&self, record: &Record) -> Result<Record, FileError> {
+    pub fn resume(&self, record: &Record) -> Result<Record, JournalError> {
         let furthest = self.saved.furthest(record);
-        furthest.cloned().map_err(|doubt| FileError::Parse {
+        furthest.cloned().map_err(|doubt| JournalError::Parse {
             path: self.path.clone(),
             source: doubt.clone(),
         })
@@ -67,7 +67,7 @@ impl Journal {
     /// # Errors
     ///
     /// As [`save`](Self::save).
-    pub fn update(&mut self, record: &Record) -> Result<(), FileError> {
+    pub fn update(&mut self, record: &Record) -> Result<(), JournalError> {
         self.unsaved.insert(record.clone());
         if Instant::now() >= self.next_save {
             self.save()?;
@@ -80,9 +80,9 @@ impl Journal {
     /// # Errors
     ///
     /// If the file cannot be read or replaced; it is then left as it was.
-    pub fn save(&mut self) -> Result<(), FileError> {
+    pub fn save(&mut self) -> Result<(), JournalError> {
         let started = Instant::now();
-        let io_error = |source| FileError::Io {
+        let io_error = |source| JournalError::Io {
             path: self.path.clone(),
             source,
         };
@@ -91,7 +91,7 @@ impl Journal {
             Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
             other => other.map_err(io_error)?,
         };
-        let mut results = Results::parse(&bytes).map_err(|source| FileError::Parse {
+        let mut results = Results::parse(&bytes).map_err(|source| JournalError::Parse {
             path: self.path.clone(),
             source,
         })?;
@@ -159,7 +159,7 @@ impl Replacement {
 
     fn commit(mut self, results: &Results) -> io::Result<()> {
         self.file.set_len(0)?;
-        results.write(&self.file)?;
+        results.write_csv(&self.file)?;
         if let Ok(metadata) = fs::metadata(&self.target) {
             self.file.set_permissions(metadata.permissions())?;
         }

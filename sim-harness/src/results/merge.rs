@@ -22,7 +22,7 @@ pub struct Merged {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the counts of one point add up to more than 64 bits hold")]
 #[non_exhaustive]
-pub struct Overflow;
+pub struct OverflowError;
 
 /// Adds up the records of each point, counting no stream twice.
 ///
@@ -32,7 +32,9 @@ pub struct Overflow;
 /// # Errors
 ///
 /// If a sum overflows.
-pub fn merge<'a>(records: impl IntoIterator<Item = &'a Record>) -> Result<Vec<Merged>, Overflow> {
+pub fn merge<'a>(
+    records: impl IntoIterator<Item = &'a Record>,
+) -> Result<Vec<Merged>, OverflowError> {
     let mut places = HashMap::new();
     let mut points: Vec<Vec<&Record>> = Vec::new();
     for record in records {
@@ -43,7 +45,7 @@ pub fn merge<'a>(records: impl IntoIterator<Item = &'a Record>) -> Result<Vec<Me
     points.into_iter().map(merge_point).collect()
 }
 
-fn merge_point(mut records: Vec<&Record>) -> Result<Merged, Overflow> {
+fn merge_point(mut records: Vec<&Record>) -> Result<Merged, OverflowError> {
     records.sort_by_key(|record| Reverse(record.counts.streams));
     let divisions: BTreeSet<u32> = records.iter().map(|record| record.share.shards()).collect();
     let mut best = records[0].clone();
@@ -75,7 +77,7 @@ fn merge_point(mut records: Vec<&Record>) -> Result<Merged, Overflow> {
 }
 
 /// Adds each of the records, all from one division of a run, whose shards are all still free.
-fn add_disjoint(records: &[&Record]) -> Result<Record, Overflow> {
+fn add_disjoint(records: &[&Record]) -> Result<Record, OverflowError> {
     let mut sum = records[0].clone();
     let mut parts = sum.share.parts(sum.counts.streams);
     let mut taken: BTreeSet<u32> = parts.iter().map(|(shard, _)| shard.index()).collect();
@@ -84,7 +86,7 @@ fn add_disjoint(records: &[&Record]) -> Result<Record, Overflow> {
         if new.iter().all(|(shard, _)| !taken.contains(&shard.index())) {
             taken.extend(new.iter().map(|(shard, _)| shard.index()));
             parts.extend(new);
-            sum.counts = sum.counts.checked_add(record.counts).ok_or(Overflow)?;
+            sum.counts = sum.counts.checked_add(record.counts).ok_or(OverflowError)?;
             sum.seconds = ((sum.seconds + record.seconds) * 1e6).round() / 1e6;
         }
     }

@@ -16,9 +16,9 @@ mod sheet;
 mod table;
 
 pub use cell::Cell;
-pub use error::{FileError, ParseError};
+pub use error::{JournalError, ParseError};
 pub use journal::Journal;
-pub use merge::{Merged, Overflow, merge};
+pub use merge::{Merged, OverflowError, merge};
 pub use record::{Record, Settings};
 pub use reference::parse_reference_curve;
 pub use share::{Shard, ShardError, Share};

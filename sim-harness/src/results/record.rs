@@ -46,7 +46,8 @@ pub struct Record {
 impl Record {
     /// The bit error rate, or `None` without streams.
     ///
-    /// With no errors, the bound assumes failures of [`assumed_burst_bits`](Self::assumed_burst_bits).
+    /// With no errors, the bound assumes that a failure leaves, on average, all the channel's
+    /// errors in the information bits of one window.
     pub fn ber(&self) -> Option<Estimate> {
         self.counts.ber(self.assumed_burst_bits())
     }
@@ -58,9 +59,8 @@ impl Record {
         self.counts.bker(self.settings.window as f64)
     }
 
-    /// The mean size of a failure that the bound for zero errors assumes: the channel's errors in
-    /// the information bits of one window, as if the decoder had left them all.
-    pub fn assumed_burst_bits(&self) -> f64 {
+    /// The mean size of a failure that the bound for zero errors assumes.
+    fn assumed_burst_bits(&self) -> f64 {
         let block_bits = self.counts.info_bits as f64 / self.counts.blocks.max(1) as f64;
         (self.settings.window as f64 * block_bits * self.p)
             .ceil()

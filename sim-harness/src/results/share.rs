@@ -22,12 +22,14 @@ pub enum ShardError {
     Syntax,
     /// There are no shards or too many.
     #[error("a run has 1 to {} shards, not {count}", Shard::MAX_COUNT)]
+    #[non_exhaustive]
     Count {
         /// The number asked for.
         count: u32,
     },
     /// The index is not below the count.
     #[error("shards count from 0, so there is no shard {index} among {count}")]
+    #[non_exhaustive]
     Index {
         /// The index asked for.
         index: u32,

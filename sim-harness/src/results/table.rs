@@ -154,7 +154,7 @@ impl Results {
     /// # Errors
     ///
     /// If `output` fails.
-    pub fn write(&self, output: impl io::Write) -> io::Result<()> {
+    pub fn write_csv(&self, output: impl io::Write) -> io::Result<()> {
         let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(output);
         let safe = |text: &String| Cell::text(text).to_string();
         for title in &self.titles {

@@ -12,15 +12,17 @@ pub enum SimulationError {
     Code(#[from] SpecError),
     /// The decoder's options do not hold, alone or for this code.
     #[error(transparent)]
-    Decoder(#[from] staircase_core::Error),
+    Options(#[from] staircase_core::Error),
     /// The streams are empty or too long.
     #[error("a stream must have 1 to {MAX_STREAM_BLOCKS} blocks, not {actual}")]
+    #[non_exhaustive]
     StreamBlocks {
         /// The length asked for.
         actual: u64,
     },
     /// There are no threads or too many.
     #[error("the number of threads must be 1 to {MAX_THREADS}, not {actual}")]
+    #[non_exhaustive]
     Threads {
         /// The number asked for.
         actual: usize,
@@ -38,6 +40,7 @@ pub enum SimulationError {
     #[error(
         "the search did not find the BER crossing {target:.1e}; give it a larger budget or name p yourself"
     )]
+    #[non_exhaustive]
     NoCrossing {
         /// The bit error rate looked for.
         target: f64,

@@ -60,7 +60,7 @@ pub enum SpecError {
     },
     /// The parameters make no code.
     #[error(transparent)]
-    Code(#[from] staircase_core::Error),
+    Core(#[from] staircase_core::Error),
     /// The parameters make no FF code.
     #[error(transparent)]
     FeedForward(#[from] ff_staircase::Error),

@@ -182,7 +182,7 @@ impl CodeSpec {
 
     /// The paper's closed-form estimate of the floor. `g709` gets that of the conventional code with
     /// as many rows.
-    pub fn floor_formula(&self, p: f64) -> Option<FloorEstimate> {
+    pub fn floor_estimate(&self, p: f64) -> Option<FloorEstimate> {
         match self.family {
             Family::Conventional | Family::G709 => {
                 Some(conventional::floor_estimate(self.parameters, p))

@@ -54,7 +54,7 @@ impl Counts {
     /// The bit error rate, or `None` without streams.
     ///
     /// If no bit was wrong, the bound assumes failures of `assumed_burst` wrong bits on average.
-    pub fn ber(&self, assumed_burst: f64) -> Option<Estimate> {
+    pub(crate) fn ber(&self, assumed_burst: f64) -> Option<Estimate> {
         self.sample(self.info_bits, self.bit_errors, self.bit_error_squares)
             .estimate(assumed_burst)
     }
@@ -62,7 +62,7 @@ impl Counts {
     /// The block error rate, or `None` without streams.
     ///
     /// If no block was wrong, the bound assumes failures of `assumed_burst` wrong blocks on average.
-    pub fn bker(&self, assumed_burst: f64) -> Option<Estimate> {
+    pub(crate) fn bker(&self, assumed_burst: f64) -> Option<Estimate> {
         self.sample(self.blocks, self.block_errors, self.block_error_squares)
             .estimate(assumed_burst)
     }

@@ -86,8 +86,7 @@ pub struct Reach {
 
 impl Reach {
     /// Where two sources of errors, each of which dwarfs the other on one side, are both low enough.
-    #[must_use]
-    pub fn min(self, other: Self) -> Self {
+    pub(crate) fn min(self, other: Self) -> Self {
         Self {
             p: self.p.min(other.p),
             low: self.low.min(other.low),

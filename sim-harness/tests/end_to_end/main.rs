@@ -10,6 +10,7 @@ mod file_commands;
 mod file_headers;
 mod floors;
 mod info;
+mod interface;
 mod long_runs;
 mod plain_decoder;
 mod plots;

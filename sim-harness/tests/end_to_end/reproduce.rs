@@ -69,7 +69,7 @@ fn the_report_has_the_papers_tables_and_says_what_sets_each_p15() {
         ["floor (formula)", "waterfall"]
     );
     let floor = paper_codes()[0]
-        .floor_formula(number(&gains[0], "p15"))
+        .floor_estimate(number(&gains[0], "p15"))
         .unwrap();
     assert!((floor.ber() / 1e-15 - 1.0).abs() < 1e-6);
     assert!((number(&gains[0], "waterfall_p15") - 0.019).abs() < 1e-6);

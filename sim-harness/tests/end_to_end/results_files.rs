@@ -57,7 +57,7 @@ fn version_1_opens_and_is_written_back_unchanged() {
     let mut written = Vec::new();
     Results::parse(FIXTURE.as_bytes())
         .unwrap()
-        .write(&mut written)
+        .write_csv(&mut written)
         .unwrap();
     assert_eq!(self::records(&written), records);
 }

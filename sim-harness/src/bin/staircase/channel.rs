@@ -37,12 +37,13 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let format = Text::format(args.text, code.map_err(Failure::usage)?.as_ref())?;
     let (input, mut output) = paths.open()?;
     let input = read_as(format.as_ref(), input);
-    let (flipped, sent) = output
+    let transmitted = output
         .write_as(format.as_ref(), |output| {
             file::transmit(&mut Channel::new(p, args.seed), input, output)
         })
         .and_then(|counts| output.commit().map(|()| counts))
         .map_err(|error| paths.failure(error))?;
+    let (flipped, sent) = (transmitted.flipped_bits, transmitted.sent_bits);
     note(format_args!("flipped {flipped} of {sent} bits"));
     Ok(())
 }

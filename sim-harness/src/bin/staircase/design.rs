@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use sim_harness::CodeSpec;
-use sim_harness::export::{Dense, Design, DesignError};
+use sim_harness::export::{Dense, Design, DesignError, ExportedFile};
 use sim_harness::results::Cell;
 
 use crate::failure::{Failure, note};
@@ -50,7 +50,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
             DesignError::TooDense { .. } => Failure::usage(error),
             _ => Failure::work(error),
         })?;
-    let row = |&(name, shape): &(&str, Option<(usize, usize)>)| -> Row {
+    let row = |&ExportedFile { name, shape, .. }: &ExportedFile| -> Row {
         vec![
             ("file", Cell::text(args.output.join(name).display())),
             ("rows", shape.map_or(Cell::Empty, |(rows, _)| rows.into())),

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use sim_harness::results::FileError;
+use sim_harness::results::JournalError;
 use sim_harness::simulation::SimulationError;
 
 #[derive(Debug)]
@@ -49,17 +49,17 @@ impl From<io::Error> for Failure {
     }
 }
 
-impl From<FileError> for Failure {
-    fn from(error: FileError) -> Self {
+impl From<JournalError> for Failure {
+    fn from(error: JournalError) -> Self {
         Self::work(error)
     }
 }
 
 impl From<SimulationError> for Failure {
     fn from(error: SimulationError) -> Self {
-        use SimulationError::{Code, Decoder, StreamBlocks, Threads};
+        use SimulationError::{Code, Options, StreamBlocks, Threads};
         match error {
-            Code(_) | Decoder(_) | StreamBlocks { .. } | Threads { .. } => Self::usage(error),
+            Code(_) | Options(_) | StreamBlocks { .. } | Threads { .. } => Self::usage(error),
             _ => Self::work(error),
         }
     }

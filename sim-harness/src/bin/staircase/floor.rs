@@ -136,7 +136,7 @@ impl Point<'_> {
             let parts = floor.iter().flat_map(|floor| &floor.parts);
             return parts.map(|part| self.part_row(part)).collect();
         }
-        let formula = self.args.code.floor_formula(self.p);
+        let formula = self.args.code.floor_estimate(self.p);
         let mut row = self.start_row();
         row.extend([
             (

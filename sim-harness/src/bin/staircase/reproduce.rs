@@ -74,7 +74,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         line.set_message(format!(
             "{:#} left, {} {place}",
             HumanDuration(left()),
-            status.code
+            status.spec
         ));
         if let Some(record) = status.record.filter(|record| record.counts.streams > 0) {
             saved = journal.update(record);

@@ -1,0 +1,33 @@
+//! What the library's types promise beyond their methods. These fail by not compiling.
+
+use std::error::Error;
+use std::fmt::Debug;
+
+use sim_harness::{
+    CodeSpec, SpecError, channel, export, file, floor, plot, reproduce, results, simulation, theory,
+};
+
+const fn shareable<T: Clone + Debug + Send + Sync>() {}
+const fn boxable<T: Error + Send + Sync + 'static>() {}
+
+const _: () = {
+    shareable::<CodeSpec>();
+    shareable::<channel::Channel>();
+    shareable::<export::Design>();
+    shareable::<file::Decoder>();
+    shareable::<file::TextFormat>();
+    shareable::<floor::FloorSampler>();
+    shareable::<plot::Figure>();
+    shareable::<reproduce::Report>();
+    shareable::<reproduce::Reproduction>();
+    shareable::<results::Results>();
+    shareable::<simulation::Simulation>();
+
+    boxable::<SpecError>();
+    boxable::<export::DesignError>();
+    boxable::<file::Error>();
+    boxable::<floor::FloorError>();
+    boxable::<results::JournalError>();
+    boxable::<simulation::SimulationError>();
+    boxable::<theory::RateError>();
+};
