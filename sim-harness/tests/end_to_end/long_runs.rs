@@ -142,6 +142,8 @@ fn runs_that_share_a_file_keep_each_others_rows_and_never_take_them() {
 #[test]
 fn time_counts_across_resumed_runs() {
     let scratch = Scratch::new();
+    // However slow the machine, the point has a stream before its time starts to run out.
+    scratch.rows(&format!("{SMALL} --p 0.02 --max-bits 1 -o results.csv"));
     let call = format!("{SMALL} --p 0.02 --max-time 300ms -o results.csv");
     let first = scratch.rows(&call);
     assert!(number(&first[0], "streams") > 0.0);

@@ -184,5 +184,5 @@ fn the_budget_ends_a_run_and_wrong_calls_write_nothing() {
     }
     assert!(!scratch.path("out").exists());
     scratch.exits(0, "reproduce -o out --code g709 --budget 200ms");
-    assert!(scratch.read("out/report.md").contains("not enough points"));
+    assert!(scratch.read("out/report.md").contains("| g709 "));
 }

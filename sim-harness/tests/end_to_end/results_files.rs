@@ -1,12 +1,12 @@
 //! Results files and reference curves, as we write them and as people keep them.
 
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 use sim_harness::plot::{Figure, Panel};
 use sim_harness::results::{ParseError, Record, Results, merge, parse_reference_curve};
 use sim_harness::simulation::REVISION;
 
 use crate::command::Scratch;
+use crate::samples::seeded;
 
 /// Written by version 1 of the format. It must open for good, so it is never rewritten.
 pub(crate) const FIXTURE: &str = include_str!("../fixtures/results-v1.csv");
@@ -225,11 +225,7 @@ fn encoded(text: &str, encoding: u8) -> Vec<u8> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded())]
 
     #[test]
     fn a_spreadsheet_changes_no_record(
