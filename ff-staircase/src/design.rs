@@ -24,7 +24,7 @@ const SEARCH_BUDGET: usize = 1 << 31;
 /// If the parameters make no code: words have 2M + 2r bits, and M must exceed 2r.
 pub fn component(parameters: Parameters) -> Result<BchCode, Error> {
     Ok(parameters.component(
-        |redundancy| 2 * (parameters.size() + redundancy),
+        |size, redundancy| 2 * (size + redundancy),
         |redundancy| 2 * redundancy + 1,
     )?)
 }

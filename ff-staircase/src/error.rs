@@ -11,7 +11,7 @@ pub enum Error {
     #[error(
         "no invertible design: G_r + F_r has rank {rank} of {redundancy}, so A is singular under \
          all cyclic shifts; the row and column codes must not share a parity check, as extended \
-         codes do"
+         codes do; drop `extended`"
     )]
     #[non_exhaustive]
     SharedChecks {

@@ -25,7 +25,7 @@ const SEARCH_BUDGET: u64 = 1 << 44;
 /// If the parameters make no code: words have up to 2M + 2r bits, and M must exceed 2r.
 pub fn component(parameters: Parameters) -> Result<BchCode, Error> {
     Ok(parameters.component(
-        |redundancy| 2 * (parameters.size() + redundancy),
+        |size, redundancy| 2 * (size + redundancy),
         |redundancy| 2 * redundancy + 1,
     )?)
 }
@@ -37,7 +37,10 @@ pub fn component(parameters: Parameters) -> Result<BchCode, Error> {
 ///
 /// If the parameters make no code.
 pub fn floor_estimate(parameters: Parameters, p: f64) -> Result<FloorEstimate, Error> {
-    component(parameters).map(|_| conventional::floor_estimate(parameters, p))
+    Ok(conventional::floor_estimate(
+        parameters.resolved_by(&component(parameters)?),
+        p,
+    )?)
 }
 
 /// A PFF code with its σ, A⁻¹ and B⁻¹. It is computed once; clones, and all encoders of its

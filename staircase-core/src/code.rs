@@ -51,8 +51,8 @@ impl Code {
     ///
     /// # Errors
     ///
-    /// If the layout contradicts itself, has blocks of more than 4096 × 8192 bits, or has a block
-    /// with fewer than 8 information bits.
+    /// If the layout contradicts itself, has a block with fewer than 8 information bits, or is past a
+    /// limit: blocks of 4096 × 8192 bits, a period of 1024, 63 blocks back, a tail of 4096.
     pub fn new(
         layout: &dyn Layout,
         encoder: impl Encoder + Clone + 'static,
@@ -112,7 +112,8 @@ impl Code {
 
     /// Decodes a whole raw stream on two threads, one working inward from each end, and replaces
     /// the contents of `payload` with the result. If the decoder that runs backward fails, the other
-    /// takes over its half, so such a stream takes as long as from one end.
+    /// takes over its half, so such a stream takes as long as from one end. The report does not
+    /// count the words that straddle the middle.
     ///
     /// # Errors
     ///
@@ -215,9 +216,14 @@ impl Code {
                 hash = (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
             }
         };
-        for _ in 0..bytes {
-            state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-            encoder.push(&[(state >> 24) as u8], &mut stream);
+        let mut piece = [0; 4096];
+        for start in (0..bytes).step_by(piece.len()) {
+            let piece = &mut piece[..(bytes - start).min(4096) as usize];
+            piece.fill_with(|| {
+                state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+                (state >> 24) as u8
+            });
+            encoder.push(piece, &mut stream);
             absorb(&mut stream);
         }
         encoder.finish(&mut stream);

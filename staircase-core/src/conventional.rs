@@ -28,7 +28,8 @@ pub fn code(parameters: Parameters) -> Result<Code, Error> {
 ///
 /// As [`Parameters::component`].
 pub fn component(parameters: Parameters) -> Result<BchCode, Error> {
-    parameters.component(|_| 2 * parameters.size(), |redundancy| redundancy + 1)
+    // A block must hold a byte of information.
+    parameters.component(|size, _| 2 * size, |redundancy| (redundancy + 1).max(6))
 }
 
 /// The conventional code over any component of even length; the block size is half of it.
@@ -57,18 +58,23 @@ pub fn with_component(component: impl ComponentCode + 'static) -> Result<Code, E
 
 /// The floor that stall patterns of t + 1 by t + 1 errors cause on a channel with error
 /// probability `p`, as Zhang and Schmalen count them.
-pub fn floor_estimate(parameters: Parameters, p: f64) -> FloorEstimate {
+///
+/// # Errors
+///
+/// As [`Parameters::component`].
+pub fn floor_estimate(parameters: Parameters, p: f64) -> Result<FloorEstimate, Error> {
+    component(parameters)?;
     let (size, side) = (parameters.size(), parameters.radius() + 1);
     let columns: f64 = (0..side)
         .map(|first| binomial(size, first) * binomial(size, side - first))
         .sum();
     let weight = side * side;
-    FloorEstimate::from_patterns(
+    Ok(FloorEstimate::from_patterns(
         binomial(size, side) * columns,
         weight,
         weight as f64 / (size as f64).powi(2),
         p,
-    )
+    ))
 }
 
 struct Conventional {

@@ -94,8 +94,8 @@ impl Parameters {
         self.extended
     }
 
-    /// The BCH code for a family whose longest words have `length(r)` bits and whose blocks need at
-    /// least `min_size(r)` rows, r being the parity bits of a word.
+    /// The BCH code for a family whose longest words have `length(size, r)` bits and whose blocks need
+    /// at least `min_size(r)` rows, r being the parity bits of a word.
     ///
     /// # Errors
     ///
@@ -103,23 +103,27 @@ impl Parameters {
     /// does not fit the block, or the polynomial is not primitive.
     pub fn component(
         &self,
-        length: impl Fn(usize) -> usize,
+        length: impl Fn(usize, usize) -> usize,
         min_size: impl Fn(usize) -> usize,
     ) -> Result<BchCode, Error> {
         Error::check_range("size", self.size, 1..=Self::MAX_SIZE)?;
         Error::check_range("t", self.radius, 1..=Self::MAX_RADIUS)?;
         let max_length = |degree: u32| (1 << degree) - usize::from(!self.extended);
-        let field_degree = self
-            .field_degree
-            .or(self
-                .primitive_polynomial
-                .map(|polynomial| polynomial.max(1).ilog2()))
-            .or_else(|| {
+        let degree_for = |size| {
+            let smallest = || {
                 FIELD_DEGREES
                     .into_iter()
-                    .find(|&m| length(self.redundancy(m)) <= max_length(m))
-            })
-            .unwrap_or(*FIELD_DEGREES.end());
+                    .find(|&m| length(size, self.redundancy(m)) <= max_length(m))
+            };
+            let of_polynomial = self
+                .primitive_polynomial
+                .map(|polynomial| polynomial.max(1).ilog2());
+            self.field_degree
+                .or(of_polynomial)
+                .or_else(smallest)
+                .unwrap_or(*FIELD_DEGREES.end())
+        };
+        let field_degree = degree_for(self.size);
         let degrees = *FIELD_DEGREES.start() as usize..=*FIELD_DEGREES.end() as usize;
         Error::check_range(
             "m (the degree of the primitive polynomial)",
@@ -128,21 +132,23 @@ impl Parameters {
         )?;
 
         let (size, redundancy) = (self.size, self.redundancy(field_degree));
-        let (length, max_length) = (length(redundancy), max_length(field_degree));
+        if size < min_size(redundancy) {
+            // A larger size may need a larger field, and so more parity.
+            let fits = |&size: &usize| size >= min_size(self.redundancy(degree_for(size)));
+            let min_size = (size..Self::MAX_SIZE).find(fits).unwrap_or(Self::MAX_SIZE);
+            return Err(Error::SizeTooSmall {
+                size,
+                redundancy,
+                min_size,
+            });
+        }
+        let (length, max_length) = (length(size, redundancy), max_length(field_degree));
         if length > max_length {
             return Err(Error::FieldTooSmall {
                 size,
                 length,
                 field_degree,
                 max_length,
-            });
-        }
-        let min_size = min_size(redundancy);
-        if size < min_size {
-            return Err(Error::SizeTooSmall {
-                size,
-                redundancy,
-                min_size,
             });
         }
         let mut builder = BchCode::builder(field_degree, self.radius).extended(self.extended);

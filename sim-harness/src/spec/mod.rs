@@ -185,7 +185,7 @@ impl CodeSpec {
     pub fn floor_estimate(&self, p: f64) -> Option<FloorEstimate> {
         match self.family {
             Family::Conventional | Family::G709 => {
-                Some(conventional::floor_estimate(self.parameters, p))
+                conventional::floor_estimate(self.parameters, p).ok()
             }
             Family::FeedForward => ff_staircase::floor_estimate(self.parameters, p).ok(),
             Family::PartialFeedForward => pff_staircase::floor_estimate(self.parameters, p).ok(),

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use rand::{RngCore, SeedableRng};
 use sim_harness::channel::{Channel, Probability};
 use sim_harness::{CodeSpec, Family};
-use staircase_core::{Algorithm, Code, DecoderOptions, Parameters};
+use staircase_core::{Algorithm, Bit, Code, DecoderOptions, Parameters};
 
 use crate::plain_decoder;
 use crate::samples::seeded;
@@ -118,8 +118,9 @@ proptest! {
         let changed = ones(sent_bits(&code, blocks), &code.encode(&payload));
         let periods: BTreeSet<u64> = changed.iter().filter(|bit| !is_information(&code, bit)).map(|bit| bit.block / period).collect();
         let first = changed.first().unwrap().block / period;
-        // Only with the extension: a cyclic component makes each change cancel in the block after next.
-if spec.parameters().is_extended() { prop_assert!(periods.into_iter().eq(first..blocks + 2));
+        // With a cyclic component, each change cancels in the block after next. An extension bit does not.
+let extension = Bit { column: code.shape(0).columns() - 1, ..*changed.first().unwrap() };
+if spec.parameters().is_extended() && changed.contains(&extension) { prop_assert!(periods.into_iter().eq(first..blocks + 2));
         } else {
             prop_assert!(!periods.is_empty() && periods.is_subset(&[first, first + 1].into()));
         }

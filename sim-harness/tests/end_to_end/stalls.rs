@@ -104,9 +104,10 @@ fn stall_removal_corrects_minimal_patterns() {
                     &pattern,
                     false,
                 );
-                // If rows and columns both miscorrect alike, the pattern can become a codeword and never stall.
-                let escapes =
-                    algorithm != Algorithm::Genie && both_ways_miscorrect(&code, stage, &pattern);
+                // Words that miscorrect alike can grow a square beyond recognition, even into a codeword.
+                let escapes = algorithm != Algorithm::Genie
+                    && spec.family() != Family::FeedForward
+                    && miscorrects_alike(&code, stage, &pattern);
                 assert!(left.is_empty() || escapes, "{spec} {algorithm} {pattern:?}");
                 tried += 1;
                 failed += usize::from(!left.is_empty());
@@ -116,8 +117,8 @@ fn stall_removal_corrects_minimal_patterns() {
     assert!(100 * failed < tried, "{failed} of {tried}");
 }
 
-fn both_ways_miscorrect(code: &Code, stage: u64, pattern: &BTreeSet<Bit>) -> bool {
-    [stage, stage + 1].into_iter().all(|stage| {
+fn miscorrects_alike(code: &Code, stage: u64, pattern: &BTreeSet<Bit>) -> bool {
+    [stage, stage + 1].into_iter().any(|stage| {
         let component = code.stage(stage).component();
         syndromes(code, stage, pattern)
             .values()

@@ -21,7 +21,8 @@ pub trait ComponentCode: Debug + Send + Sync {
     fn radius(&self) -> usize;
 
     /// Replaces the contents of `positions` with the errors that have this syndrome, or returns
-    /// false if there is no such pattern within the radius.
+    /// false if there is no such pattern within the radius. The positions must be distinct, inside the
+    /// word and at most `radius` many, or the decoder may panic.
     fn locate(&self, syndrome: &[u32], positions: &mut Vec<usize>) -> bool;
 
     /// Decodes many syndromes. The decoder calls only this; override it for speed.

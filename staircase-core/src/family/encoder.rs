@@ -140,7 +140,17 @@ impl SystematicEncoder {
                     .map(|bit| (bit.blocks_back, bit.row, bit.column))
                     == Some((0, word, shape.information_columns() + offset))
             };
-            let systematic = stage.words == shape.rows()
+            let reads_own_redundancy = |position| {
+                (0..stage.words)
+                    .filter_map(|word| geometry.bit(phase, word, position))
+                    .any(|bit| bit.blocks_back == 0 && bit.column >= shape.information_columns())
+            };
+            let own_positions = stage
+                .placed_segments()
+                .filter(|(_, segment)| segment.blocks_back == 0)
+                .flat_map(|(start, segment)| start..(start + segment.length()).min(dimension));
+            let systematic = !own_positions.into_iter().any(reads_own_redundancy)
+                && stage.words == shape.rows()
                 && parity.redundancy == shape.redundancy_columns()
                 && (0..stage.words)
                     .all(|word| (0..parity.redundancy).all(|offset| in_own_row(word, offset)));
@@ -148,7 +158,7 @@ impl SystematicEncoder {
                 return Ok(parity);
             }
             let reason = format!(
-                "word w must end with the redundancy columns of row w, {} of them",
+                "word w must end with the redundancy columns of row w, {} of them, and hold no other redundancy of its block",
                 parity.redundancy
             );
             Err(Error::layout(phase, reason))

@@ -224,7 +224,8 @@ impl Segment {
         Self::diagonal(blocks_back, columns.into_iter().map(|column| (column, 0)))
     }
 
-    /// For each pair (column, shift), word w reads that column at row `(w + shift) % rows`.
+    /// For each pair (column, shift), word w reads that column at row `(w + shift) % rows`. The
+    /// columns must be distinct, and each shift less than the number of rows.
     pub fn diagonal(
         blocks_back: usize,
         shifted_columns: impl IntoIterator<Item = (usize, usize)>,

@@ -49,19 +49,22 @@ pub(crate) fn decode_from_both_ends(
 
     let (front, back) = payload.split_at_mut(code.information_bits(middle) as usize / 8);
     let (mut report, from_end) = std::thread::scope(|scope| {
-        let second = scope.spawn(|| backward.deliver(middle..total_blocks, back));
+        // Without a second thread, the forward decoder does it all.
+        let second = std::thread::Builder::new()
+            .spawn_scoped(scope, || backward.deliver(middle..total_blocks, back))
+            .ok();
         let report = forward.deliver(0..middle, front);
         (
             report,
-            second
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            second.map(|second| {
+                second
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            }),
         )
     });
-    report.add(match from_end.check() {
-        Ok(()) => from_end,
-        Err(_) => forward.deliver(middle..total_blocks, back),
-    });
+    let resolved = from_end.filter(|report| report.check().is_ok());
+    report.add(resolved.unwrap_or_else(|| forward.deliver(middle..total_blocks, back)));
     Ok(report)
 }
 

@@ -96,7 +96,8 @@ impl<R: Read> DecodingReader<R> {
         }
     }
 
-    /// What has been done to the blocks decoded so far.
+    /// What has been done to the blocks decoded so far. After a stream of impossible length, it leaves
+    /// out the last window.
     pub fn report(&self) -> DecodeReport {
         self.report
     }

@@ -139,11 +139,14 @@ fn wrong_layouts_are_refused_with_the_reason() {
         let message = build(2 * SIZE, [first, row()]).unwrap_err().to_string();
         assert!(message.contains(reason), "{message}");
     }
-    let message = build(2 * SIZE, [row(), Segment::column(1, 0..SIZE)])
-        .unwrap_err()
-        .to_string();
-    assert!(
-        message.contains("must end with the redundancy"),
-        "{message}"
-    );
+    for segments in [
+        [row(), Segment::column(1, 0..SIZE)],
+        [Segment::column(0, 0..SIZE), row()],
+    ] {
+        let message = build(2 * SIZE, segments).unwrap_err().to_string();
+        assert!(
+            message.contains("must end with the redundancy"),
+            "{message}"
+        );
+    }
 }

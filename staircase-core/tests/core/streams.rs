@@ -168,3 +168,16 @@ const _: () = {
     const fn shareable<T: Send + Sync + std::fmt::Debug>() {}
     shareable::<(Code, StreamEncoder, StreamDecoder, Simulator, Error)>();
 };
+
+#[test]
+fn the_size_that_a_refusal_suggests_is_accepted() {
+    for (size, radius) in (1..60).flat_map(|size| (1..=6).map(move |radius| (size, radius))) {
+        match conventional::code(Parameters::new(size, radius)) {
+            Err(Error::SizeTooSmall { min_size, .. }) => {
+                drop(conventional::code(Parameters::new(min_size, radius)).unwrap())
+            }
+            other => drop(other.unwrap()),
+        }
+    }
+    assert!(conventional::floor_estimate(Parameters::new(96, usize::MAX), 0.01).is_err());
+}
