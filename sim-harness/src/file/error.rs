@@ -40,7 +40,10 @@ pub enum Error {
 #[non_exhaustive]
 pub enum Fault {
     /// Some frames fail their checksums. The output has the length of the data.
-    #[error("{damaged} of {length} bytes lie in damaged ranges; the rest passed its checksums")]
+    #[error(
+        "{damaged} of {length} bytes lie in damaged ranges{}",
+        if damaged < length { "; the rest passed its checksums" } else { "" }
+    )]
     #[non_exhaustive]
     Damaged {
         /// The bytes in those frames.
@@ -74,4 +77,16 @@ pub enum Fault {
     /// A raw stream has an impossible length, or words that are not codewords.
     #[error(transparent)]
     Raw(staircase_core::Error),
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rest_is_mentioned_only_if_there_is_one() {
+        let message = |damaged| Fault::Damaged { damaged, length: 9 }.to_string();
+        assert!(message(8).ends_with("the rest passed its checksums"));
+        assert_eq!(message(9), "9 of 9 bytes lie in damaged ranges");
+    }
 }

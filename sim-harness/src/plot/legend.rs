@@ -90,7 +90,7 @@ fn meanings(panels: &[Panel]) -> Vec<Entry> {
         ),
         (
             has(Kind::Floor),
-            "floor estimate",
+            "floor (formula)",
             stroke(NEUTRAL, THIN, SOLID),
         ),
         (

@@ -1,5 +1,7 @@
 //! The usual panel for a set of results.
 
+use staircase_core::DecoderOptions;
+
 use super::{Curve, Panel, Style};
 use crate::CodeSpec;
 use crate::results::{Record, Settings};
@@ -80,7 +82,7 @@ fn group<'a>(records: impl IntoIterator<Item = &'a Record>) -> Vec<Vec<Record>> 
     curves
 }
 
-/// The code, and those settings that are not the same for all curves.
+/// The code, the decoder's settings that are not the default, and any that differ between curves.
 fn label<'a>(settings: &Settings, all: impl Iterator<Item = &'a Settings> + Clone) -> String {
     let details: [fn(&Settings) -> String; 6] = [
         |settings| format!(", {}", settings.decoder),
@@ -97,9 +99,18 @@ fn label<'a>(settings: &Settings, all: impl Iterator<Item = &'a Settings> + Clon
         |settings| format!(", {} blocks a stream", settings.stream_blocks),
         |settings| format!(", revision {}", settings.revision),
     ];
-    let differing = details
-        .iter()
-        .filter(|detail| all.clone().any(|other| detail(other) != detail(settings)));
+    let default = DecoderOptions::new();
+    let usual = Settings {
+        decoder: default.algorithm().to_string(),
+        window: default.window(),
+        iterations: default.iterations(),
+        stall_removal: default.stall_removal(),
+        ..settings.clone()
+    };
+    let differing = details.iter().filter(|detail| {
+        let differs = |other: &Settings| detail(other) != detail(settings);
+        differs(&usual) || all.clone().any(differs)
+    });
     differing.fold(settings.code.clone(), |label, detail| {
         label + &detail(settings)
     })

@@ -24,6 +24,12 @@ pub enum SpecError {
         /// The key given.
         key: String,
     },
+    /// The paper's symbol M stands as a key, where it could be taken for `m`.
+    #[error("M is ambiguous; write size= for the rows M, or m= for the field degree")]
+    SizeSymbol,
+    /// The paper's symbol L stands as a key.
+    #[error("L is not a key; write span= for the span L")]
+    SpanSymbol,
     /// A key stands twice.
     #[error("{key} is given twice; keep one")]
     #[non_exhaustive]
@@ -57,6 +63,16 @@ pub enum SpecError {
         family: super::Family,
         /// The key.
         key: &'static str,
+    },
+    /// An FF or PFF code was to be extended.
+    #[error(
+        "an extended {family} code has no invertible design; only sc can be extended, so remove \
+         `extended`"
+    )]
+    #[non_exhaustive]
+    NotExtensible {
+        /// The family.
+        family: super::Family,
     },
     /// The parameters make no code.
     #[error(transparent)]

@@ -81,6 +81,11 @@ impl CodeSpec {
     ///
     /// If the parameters are past their limits or make no code of the family.
     pub fn new(family: Family, parameters: Parameters) -> Result<Self, SpecError> {
+        if parameters.is_extended()
+            && matches!(family, Family::FeedForward | Family::PartialFeedForward)
+        {
+            return Err(SpecError::NotExtensible { family });
+        }
         let Some(component) = family.component(parameters)? else {
             return Ok(Self {
                 family,

@@ -22,9 +22,8 @@ impl FromStr for CodeSpec {
     type Err = SpecError;
 
     fn from_str(text: &str) -> Result<Self, SpecError> {
-        let text = text.to_ascii_lowercase();
-        let (name, settings) = text.split_once(':').unwrap_or((&text, ""));
-        let name = name.trim();
+        let (name, settings) = text.split_once(':').unwrap_or((text, ""));
+        let name = name.trim().to_ascii_lowercase();
         let preset = PRESETS.iter().find(|preset| preset.name == name);
         let by_name = [
             Family::Conventional,
@@ -36,9 +35,7 @@ impl FromStr for CodeSpec {
         let family = preset
             .map(|preset| preset.family)
             .or(by_name)
-            .ok_or_else(|| SpecError::UnknownCode {
-                name: name.to_owned(),
-            })?;
+            .ok_or(SpecError::UnknownCode { name })?;
 
         let values = parse_settings(settings)?;
         for ((key, _), _) in KEYS
@@ -79,16 +76,11 @@ fn parse_settings(settings: &str) -> Result<[Option<u32>; KEYS.len()], SpecError
         let (key, text) = setting
             .split_once('=')
             .map_or((setting, None), |(key, text)| {
-                (key.trim(), Some(text.trim()))
+                (key.trim(), Some(text.trim().to_ascii_lowercase()))
             });
-        let index = KEYS
-            .iter()
-            .position(|(known, _)| *known == key)
-            .ok_or_else(|| SpecError::UnknownKey {
-                key: key.to_owned(),
-            })?;
+        let index = key_index(key)?;
         let (key, example) = KEYS[index];
-        let value = match (key, text) {
+        let value = match (key, text.as_deref()) {
             ("extended", None | Some("true" | "1")) => Some(1),
             ("extended", Some("false" | "0")) => Some(0),
             ("extended", _) | (_, None) => None,
@@ -99,7 +91,7 @@ fn parse_settings(settings: &str) -> Result<[Option<u32>; KEYS.len()], SpecError
         };
         let value = value.ok_or_else(|| SpecError::BadValue {
             key,
-            value: text.unwrap_or("").to_owned(),
+            value: text.unwrap_or_default(),
             example,
         })?;
         if values[index].replace(value).is_some() {
@@ -107,6 +99,20 @@ fn parse_settings(settings: &str) -> Result<[Option<u32>; KEYS.len()], SpecError
         }
     }
     Ok(values)
+}
+
+/// The place of `key` in [`KEYS`]. Case matters only for M, which in the paper is the size.
+fn key_index(key: &str) -> Result<usize, SpecError> {
+    match key {
+        "M" => Err(SpecError::SizeSymbol),
+        "L" | "l" => Err(SpecError::SpanSymbol),
+        _ => KEYS
+            .iter()
+            .position(|(known, _)| known.eq_ignore_ascii_case(key))
+            .ok_or_else(|| SpecError::UnknownKey {
+                key: key.to_owned(),
+            }),
+    }
 }
 
 /// The shortest spelling: a preset's name if there is one, and only what differs from the defaults.

@@ -18,6 +18,7 @@ fn spellings_of_one_code_print_alike() {
         ("sc-3/4:poly=529", "sc-3/4:m=9"),
         ("sc-3/4:m=8,poly=0x12b", "sc-3/4:poly=0x12b"),
         ("ff-3/4:size=73", "ff:t=3,size=73"),
+        ("SC:T=2,SIZE=0X80,EXTENDED=TRUE", "sc:t=2,size=128,extended"),
         ("g709:", "g709"),
     ] {
         assert_eq!(typed.parse::<CodeSpec>().unwrap().to_string(), printed);
@@ -30,7 +31,13 @@ fn refusals_name_the_cause() {
         ("", "the presets are sc-3/4"),
         ("sc", "needs both t and size"),
         ("sc:t=3,size=96,t=2", "t is given twice"),
-        ("sc:t=3,M=96", "needs both t and size"),
+        (
+            "sc:t=3,M=96",
+            "write size= for the rows M, or m= for the field degree",
+        ),
+        ("pff-3/4:L=2", "write span="),
+        ("pff-3/4:l=2", "write span="),
+        ("ff:t=3,size=50,extended", "only sc can be extended"),
         ("sc-3/4:width=3", "unknown key \"width\""),
         ("sc-3/4:t=-1", "write it as in t=3"),
         ("sc-3/4:span=2", "sc has no span"),

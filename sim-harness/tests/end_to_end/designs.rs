@@ -228,6 +228,15 @@ fn edited_and_foreign_files_are_refused_with_the_cause() {
 }
 
 #[test]
+fn a_folder_or_a_matrix_is_pointed_to_the_saved_design() {
+    let scratch = exported("--code sc-3/4");
+    for call in ["info --from out", "design --from out/G_p.txt -o copy"] {
+        let (_, message) = scratch.exits(1, call);
+        assert!(message.contains("takes the design.json"), "{message}");
+    }
+}
+
+#[test]
 fn a_damaged_design_is_refused_or_is_the_same_code() {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     for (_, json) in FIXTURES {

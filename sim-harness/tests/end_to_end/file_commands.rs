@@ -94,6 +94,7 @@ fn what_is_recovered_is_kept_and_replaces_nothing() {
             messages.contains(&format!("recovered in {kept}\n")),
             "{messages}"
         );
+        assert!(messages.contains("try --decoder anchor"), "{messages}");
         let range = messages.lines().next().unwrap();
         let (first, last) = range["damaged: bytes ".len()..].split_once(" to ").unwrap();
         let (first, end) = (first.parse().unwrap(), last.parse::<usize>().unwrap() + 1);
@@ -117,9 +118,11 @@ fn a_raw_stream_with_errors_left_or_a_wrong_length_fails() {
     for flags in ["--raw --code sc-3/4", "--raw --code sc-3/4 --both-ends"] {
         let (_, messages) = scratch.exits(1, &format!("decode {flags} noisy -o back"));
         assert!(messages.contains("too noisy"), "{messages}");
+        assert!(messages.contains("try --decoder anchor"), "{messages}");
         fs::remove_file(scratch.path("back")).unwrap();
         let (_, messages) = scratch.exits(1, &format!("decode {flags} cut -o back"));
         assert!(messages.contains("cut short"), "{messages}");
+        assert!(messages.contains("neither --raw nor --code"), "{messages}");
         assert!(bytes(&scratch, "back").starts_with(&data[..74_000]));
     }
 }
@@ -130,6 +133,7 @@ fn refusals_name_the_cause_and_touch_nothing() {
     scratch.write("out", "precious");
     for (status, arguments, cause) in [
         (1, "decode data -o out", "data: not a coded file"),
+        (1, "decode data -o out", "--text"),
         (1, "decode absent -o out", "absent: "),
         (1, "encode --code sc-3/4 . -o out", ".: "),
         (1, "decode coded -o absent/out", "absent/out: "),
@@ -152,6 +156,8 @@ fn refusals_name_the_cause_and_touch_nothing() {
         (2, "decode --raw coded -o out", "--code"),
         (2, "encode --code sc-3/4 --text hex data -o out", "--raw"),
         (2, "channel --p -0.1 coded -o out", "from 0 to 0.5"),
+        (2, "channel --p 1.3% coded -o out", "write p as 0.0144"),
+        (2, "channel --p 1.4 coded -o out", "1.4% is written 0.014\n"),
         (2, "channel --p nan coded -o out", "from 0 to 0.5"),
         (2, "channel --p 0.1 out -o ./out", "the same file"),
     ] {

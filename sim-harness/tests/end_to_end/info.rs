@@ -147,6 +147,39 @@ fn a_code_is_described_in_full() {
 }
 
 #[test]
+fn the_code_may_be_given_as_a_flag() {
+    let scratch = Scratch::new();
+    assert_eq!(
+        scratch.rows("info --code sc-3/4 --blocks 2"),
+        scratch.rows("info sc-3/4 --blocks 2")
+    );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_description_is_written_in_one_call() {
+    use std::os::{fd::OwnedFd, unix::net::UnixDatagram};
+
+    // Each write arrives as a datagram of its own.
+    let (scratch, (reader, writer)) = (Scratch::new(), UnixDatagram::pair().unwrap());
+    let mut command = scratch.command("info sc-3/4");
+    assert!(
+        command
+            .stdout(OwnedFd::from(writer))
+            .status()
+            .unwrap()
+            .success()
+    );
+    reader.set_nonblocking(true).unwrap();
+    let mut first = [0; 8192];
+    let length = reader.recv(&mut first).unwrap();
+    assert_eq!(
+        String::from_utf8_lossy(&first[..length]),
+        scratch.exits(0, "info sc-3/4").0
+    );
+}
+
+#[test]
 fn without_a_code_every_preset_is_listed() {
     let rows = Scratch::new().rows("info");
     let listed = rows
@@ -169,6 +202,8 @@ fn wrong_calls_name_their_cause() {
         ("--rate 0.99999", "lower the rate"),
         ("--rate 0.9 --t 13", "13"),
         ("--overhead 0", "above 0"),
+        ("--overhead 0.2", "an overhead as low as 0.2%"),
+        ("sc-3/4 --code sc-4/5", "cannot be used"),
         ("--t 3", "--rate"),
     ] {
         let (_, message) = Scratch::new().exits(2, &format!("info {arguments}"));

@@ -35,7 +35,7 @@ fn a_run_draws_its_curve_bounds_floor_and_limit() {
         "BER",
         "BKER",
         "upper bound (no errors)",
-        "floor estimate",
+        "floor (formula)",
         "capacity limit",
         "0.0417",
     ] {
@@ -44,6 +44,18 @@ fn a_run_draws_its_curve_bounds_floor_and_limit() {
             "{wanted} is not among {texts:?}"
         );
     }
+}
+
+#[test]
+fn a_lone_curve_names_what_is_not_the_default() {
+    let scratch = Scratch::new();
+    let flags = "--p 0.03 --max-bits 1 --decoder anchor --window 6 --plot curve.svg";
+    scratch.exits(0, &format!("{SMALL} {flags}"));
+    let texts = texts(&scratch.read("curve.svg"));
+    assert!(
+        texts.iter().any(|text| text == "sc-3/4, anchor, window 6"),
+        "{texts:?}"
+    );
 }
 
 #[test]

@@ -78,6 +78,8 @@ fn wrong_calls_exit_2_with_the_cause() {
         ("--code sc-3/4 --p nan", "NaN"),
         ("--code sc-3/4 --p -0.1", "0.5"),
         ("--code sc-3/4 --p 0.6", "0.5"),
+        ("--code sc-3/4 --p 1.4", "1.4% is written 0.014"),
+        ("--code sc-3/4 --p 0.01 -o figure.svg", "give --plot"),
         ("--code sc-3/4 --p 0:0.5:1e-12", "at most 10000"),
         ("--code turbo --p 0.01", "pff-5/6"),
         ("--code sc:t=3,size=70000 --p 0.01", "70000"),

@@ -5,14 +5,15 @@ use sim_harness::{CodeSpec, file};
 
 use crate::failure::{Failure, note};
 use crate::streams::{Paths, Text, read_as};
+use crate::sweep;
 
 /// Flip the bits of a file at random, as a binary symmetric channel does
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  staircase channel --p 0.013 photo.stc -o noisy.stc")]
 pub(crate) struct Args {
     /// The probability that a bit is flipped, from 0 to 0.5
-    #[arg(long, allow_hyphen_values = true)]
-    p: f64,
+    #[arg(long, value_parser = sweep::point, allow_hyphen_values = true)]
+    p: Probability,
 
     /// The same seed and p flip the same bits
     #[arg(long, value_name = "S", default_value_t = 1)]
@@ -32,14 +33,13 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let paths = &args.paths;
-    let p = Probability::new(args.p).map_err(Failure::usage)?;
     let code = args.code.as_ref().map(CodeSpec::build).transpose();
     let format = Text::format(args.text, code.map_err(Failure::usage)?.as_ref())?;
     let (input, mut output) = paths.open()?;
     let input = read_as(format.as_ref(), input);
     let transmitted = output
         .write_as(format.as_ref(), |output| {
-            file::transmit(&mut Channel::new(p, args.seed), input, output)
+            file::transmit(&mut Channel::new(args.p, args.seed), input, output)
         })
         .and_then(|counts| output.commit().map(|()| counts))
         .map_err(|error| paths.failure(error))?;

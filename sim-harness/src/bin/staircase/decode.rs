@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use sim_harness::CodeSpec;
-use sim_harness::file::{Decoder, Error, Report};
+use sim_harness::file::{Decoder, Error, Fault, HeaderError, Report};
 use staircase_core::Algorithm;
 
 use crate::decoder_args::DecoderArgs;
@@ -62,6 +62,8 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         Some(code) => decoder.decode_raw(code, read_as(format.as_ref(), input), output),
         None => decoder.decode(input, output, note_damage),
     });
+    let advice = (decoded.as_ref().err())
+        .and_then(|error| advice(error, options.algorithm(), args.text.is_some()));
     match decoded {
         Ok(report) => {
             output.commit().map_err(|error| paths.failure(error))?;
@@ -80,9 +82,31 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
                 Ok(None) => {}
                 Err(cause) => note(format_args!("could not keep what was recovered: {cause}")),
             }
-            Err(paths.failure(error))
+            Err(paths.failure(error).with_advice(advice))
         }
-        Err(error) => Err(paths.failure(error)),
+        Err(error) => Err(paths.failure(error).with_advice(advice)),
+    }
+}
+
+/// The flags that might have decoded the input.
+fn advice(error: &Error, algorithm: Algorithm, is_text: bool) -> Option<&'static str> {
+    use staircase_core::Error::{StreamLength, Unresolved};
+    match error {
+        Error::Header(HeaderError::Foreign) => {
+            Some("for a raw stream, give --raw and --code, and for a text stream --text as well")
+        }
+        Error::Unrecovered { fault, .. } => match fault {
+            Fault::Raw(StreamLength { .. }) if !is_text => {
+                Some("a coded file needs neither --raw nor --code, and a text stream needs --text")
+            }
+            Fault::Damaged { .. } | Fault::NoEnd { .. } | Fault::Raw(Unresolved { .. })
+                if algorithm == Algorithm::Ibdd =>
+            {
+                Some("if noise is the cause, try --decoder anchor")
+            }
+            _ => None,
+        },
+        _ => None,
     }
 }
 

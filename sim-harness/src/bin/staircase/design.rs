@@ -19,8 +19,12 @@ use crate::printer::{Format, Printer, Row};
   staircase design --from design/design.json -o copy")]
 pub(crate) struct Args {
     /// A preset (pff-5/6), a preset with changes (pff-5/6:span=3) or a family with parameters
-    #[arg(required_unless_present = "from")]
+    #[arg(required_unless_present_any = ["code_flag", "from"])]
     code: Option<CodeSpec>,
+
+    /// The same as CODE
+    #[arg(long = "code", value_name = "CODE", conflicts_with_all = ["code", "from"])]
+    code_flag: Option<CodeSpec>,
 
     /// Load and verify a saved design in place of CODE
     #[arg(long, value_name = "design.json", conflicts_with = "code")]
@@ -36,7 +40,10 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    let design = chosen(args.code.as_ref(), args.from.as_deref())?;
+    let design = chosen(
+        args.code.as_ref().or(args.code_flag.as_ref()),
+        args.from.as_deref(),
+    )?;
     let design =
         design.ok_or_else(|| Failure::usage("name a code, or a saved design with --from"))?;
     let dense = if args.dense {
@@ -83,8 +90,13 @@ pub(crate) fn chosen(
     let Some(path) = file else {
         return code.map(Design::new).transpose().map_err(Failure::usage);
     };
+    let advice = "--from takes the design.json that `staircase design` writes";
+    let advice = (!path.ends_with("design.json")).then_some(advice);
+    if path.is_dir() {
+        return Err(Failure::in_file(path, "this is a folder").with_advice(advice));
+    }
     Design::open(path).map(Some).map_err(|error| match error {
         DesignError::Io { .. } => Failure::work(error),
-        _ => Failure::in_file(path, error),
+        _ => Failure::in_file(path, error).with_advice(advice),
     })
 }

@@ -32,6 +32,14 @@ impl Failure {
         Self::Work(format!("{}: {cause}", path.display()))
     }
 
+    /// Ends the message with what the user can do, if there is something.
+    pub(crate) fn with_advice(mut self, advice: Option<&str>) -> Self {
+        if let (Self::Usage(cause) | Self::Work(cause), Some(advice)) = (&mut self, advice) {
+            *cause = format!("{cause}; {advice}");
+        }
+        self
+    }
+
     pub(crate) fn report(self) -> ExitCode {
         if let Self::Usage(cause) | Self::Work(cause) = &self {
             note(format_args!("error: {cause}"));

@@ -7,7 +7,7 @@ use sim_harness::export::Design;
 use sim_harness::results::Cell;
 use sim_harness::theory::{self, RateError};
 use sim_harness::{CodeSpec, Family};
-use staircase_core::{Code, DecoderOptions};
+use staircase_core::{Code, DecoderOptions, Parameters};
 
 use crate::failure::{Failure, note};
 use crate::printer::{Format, Printer, Row, rounded, significant};
@@ -15,8 +15,8 @@ use crate::{design, values};
 
 /// Describe a code, list the presets, or find the codes that reach a rate
 #[derive(Debug, clap::Args)]
-#[command(group = clap::ArgGroup::new("subject").args(["code", "from", "rate", "overhead"]))]
-#[command(group = clap::ArgGroup::new("one").args(["code", "from"]))]
+#[command(group = clap::ArgGroup::new("subject").args(["code", "code_flag", "from", "rate", "overhead"]))]
+#[command(group = clap::ArgGroup::new("one").args(["code", "code_flag", "from"]))]
 #[command(group = clap::ArgGroup::new("target").args(["rate", "overhead"]))]
 #[command(after_help = "Examples:
   staircase info
@@ -26,6 +26,10 @@ pub(crate) struct Args {
     /// A preset (pff-5/6), a preset with changes (pff-5/6:span=3) or a family with parameters
     /// (sc:t=2,size=128,extended) [default: list the presets]
     code: Option<CodeSpec>,
+
+    /// The same as CODE
+    #[arg(long = "code", value_name = "CODE")]
+    code_flag: Option<CodeSpec>,
 
     /// Load, verify and describe a saved design in place of CODE
     #[arg(long, value_name = "design.json")]
@@ -77,7 +81,8 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let options =
         (args.window.into_iter()).fold(DecoderOptions::new(), DecoderOptions::with_window);
     options.validate().map_err(Failure::usage)?;
-    if let Some(design) = design::chosen(args.code.as_ref(), args.from.as_deref())? {
+    let named = args.code.or(args.code_flag);
+    if let Some(design) = design::chosen(named.as_ref(), args.from.as_deref())? {
         let mut facts = summary(design.spec(), &design.code());
         facts.extend(structure(&design));
         facts.extend(stream(
@@ -96,7 +101,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         .rate
         .or(args.overhead.map(|percent| 100.0 / (100.0 + percent)));
     let codes = match target {
-        Some(rate) => search(rate, args.t.unwrap_or(DEFAULT_RADIUS))?,
+        Some(rate) => search(rate, args.overhead, args.t.unwrap_or(DEFAULT_RADIUS))?,
         None => presets()?,
     };
     let rows = codes
@@ -110,21 +115,33 @@ fn presets() -> Result<Vec<(CodeSpec, Code)>, Failure> {
     built.collect::<Result<_, _>>().map_err(Failure::work)
 }
 
-/// Each family's code for the rate; a family that has none gets a note.
-fn search(rate: f64, radius: usize) -> Result<Vec<(CodeSpec, Code)>, Failure> {
+/// Each family's code for the rate; a family that has none gets a note, which speaks of the
+/// overhead if the rate was given as one.
+fn search(
+    rate: f64,
+    overhead: Option<f64>,
+    radius: usize,
+) -> Result<Vec<(CodeSpec, Code)>, Failure> {
     let mut codes = Vec::new();
     for family in [
         Family::Conventional,
         Family::FeedForward,
         Family::PartialFeedForward,
     ] {
-        match theory::code_for_rate(family, rate, radius) {
-            Ok(spec) => match spec.build() {
+        match (theory::code_for_rate(family, rate, radius), overhead) {
+            (Ok(spec), _) => match spec.build() {
                 Ok(code) => codes.push((spec, code)),
                 Err(error) => note(format_args!("{spec} has that rate but no design: {error}")),
             },
-            Err(error @ RateError::OutOfReach { .. }) => note(error),
-            Err(error) => return Err(Failure::usage(error)),
+            (Err(RateError::OutOfReach { .. } | RateError::NotARate { .. }), Some(percent)) => {
+                note(format_args!(
+                    "no {family} code with t = {radius} and up to {} rows has an overhead as low as \
+                     {percent}%; raise the overhead or lower t",
+                    Parameters::MAX_SIZE
+                ));
+            }
+            (Err(error @ RateError::OutOfReach { .. }), None) => note(error),
+            (Err(error), _) => return Err(Failure::usage(error)),
         }
     }
     if codes.is_empty() {
@@ -337,9 +354,10 @@ fn print_labelled(facts: &[Fact]) -> io::Result<()> {
         .iter()
         .map(|(_, label, _)| label.chars().count())
         .fold(0, usize::max);
-    let mut output = io::stdout().lock();
-    let mut known = facts.iter().filter(|(.., cell)| *cell != Cell::Empty);
-    known.try_for_each(|(_, label, cell)| writeln!(output, "{label:width$}  {}", rounded(cell)))
+    let known = facts.iter().filter(|(.., cell)| *cell != Cell::Empty);
+    let lines = known.map(|(_, label, cell)| format!("{label:width$}  {}\n", rounded(cell)));
+    // In one write, so that a reader such as `head` cannot leave between two lines.
+    io::stdout().write_all(lines.collect::<String>().as_bytes())
 }
 
 fn p15(text: &str) -> Result<f64, &'static str> {

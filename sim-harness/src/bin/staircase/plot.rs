@@ -12,7 +12,7 @@ use crate::records::{merge_with_warnings, read_file};
 
 /// Draw results files and reference curves as SVG
 ///
-/// Each code and decoder gets a curve with its intervals, floor estimate and capacity limit. Shards
+/// Each code and decoder gets a curve with its intervals, floor formula and capacity limit. Shards
 /// and seeds are added up.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  staircase plot results.csv published.txt -o figure.svg")]

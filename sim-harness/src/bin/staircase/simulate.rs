@@ -116,6 +116,15 @@ impl Args {
             Some(path) if path.as_os_str() == "-" => Err(Failure::usage(
                 "--output needs a file; --format csv prints to standard output",
             )),
+            Some(path)
+                if path
+                    .extension()
+                    .is_some_and(|end| end.eq_ignore_ascii_case("svg")) =>
+            {
+                Err(Failure::usage(
+                    "--output writes results as CSV; for a figure, give --plot",
+                ))
+            }
             path => Ok(path.as_ref().map(Journal::open).transpose()?),
         }
     }

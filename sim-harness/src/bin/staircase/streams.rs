@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
 use same_file::Handle;
-use sim_harness::file::{Error, HeaderError, Output, Radix, TextFormat};
+use sim_harness::file::{Error, Output, Radix, TextFormat};
 use staircase_core::Code;
 
 use crate::drafts;
@@ -54,10 +54,6 @@ impl Paths {
             Error::Write(error) if error.kind() == ErrorKind::BrokenPipe => Failure::ClosedPipe,
             Error::Write(error) => Failure::in_file(name(&self.output, "standard output"), error),
             Error::Code(_) | Error::Options(_) => Failure::usage(error),
-            Error::Header(HeaderError::Foreign) => Failure::in_file(
-                input,
-                format_args!("{error}; for a raw stream, give --raw and --code"),
-            ),
             _ => Failure::in_file(input, error),
         }
     }

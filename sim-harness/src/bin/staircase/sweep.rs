@@ -19,7 +19,7 @@ impl FromStr for Sweep {
         let mut points = Vec::new();
         for item in text.split(',') {
             match item.split(':').collect::<Vec<_>>()[..] {
-                [p] => points.push(probability(number(p)?)?),
+                [p] => points.push(point(p)?),
                 [start, stop, step] => {
                     points.extend(range(number(start)?, number(stop)?, number(step)?)?)
                 }
@@ -35,6 +35,11 @@ impl FromStr for Sweep {
     }
 }
 
+/// One crossover probability.
+pub(crate) fn point(text: &str) -> Result<Probability, String> {
+    probability(number(text)?)
+}
+
 fn too_long() -> String {
     format!("a sweep has at most {MAX_POINTS} points; take a larger step")
 }
@@ -46,7 +51,17 @@ fn number(text: &str) -> Result<f64, String> {
 }
 
 fn probability(p: f64) -> Result<Probability, String> {
-    Probability::new(p).map_err(|error| error.to_string())
+    Probability::new(p).map_err(|error| match point_of_percentage(p) {
+        Some(meant) => format!("{error}; {p}% is written {meant}"),
+        None => error.to_string(),
+    })
+}
+
+/// The probability that `percent` per cent would be, if it is one.
+fn point_of_percentage(percent: f64) -> Option<f64> {
+    // Moving the point in the text keeps the digits, which a division would not.
+    let p = format!("{percent}e-2").parse().ok()?;
+    Probability::new(p).ok().map(Probability::get)
 }
 
 fn range(start: f64, stop: f64, step: f64) -> Result<Vec<Probability>, String> {
@@ -71,9 +86,7 @@ fn range(start: f64, stop: f64, step: f64) -> Result<Vec<Probability>, String> {
     };
     let places = places(start).max(places(step));
     let points = (0..=steps as u32).map(|index| (start + f64::from(index) * step).abs());
-    points
-        .map(|p| probability(number(&format!("{p:.places$}"))?))
-        .collect()
+    points.map(|p| point(&format!("{p:.places$}"))).collect()
 }
 
 #[cfg(test)]
