@@ -98,11 +98,10 @@ impl Panel {
             Span::of(ends).map(Span::whole_decades)
         };
         let whole = match (span(false), span(true)) {
-            (Some(data), Some(floors)) if floors.low < data.low - NEAR_DECADES => {
-                let floors = Span {
-                    high: floors.high.min(data.low),
-                    ..floors
-                };
+            // A break needs a gap, or the values at its edge would be drawn on both sides.
+            (Some(data), Some(floors))
+                if floors.low < data.low - NEAR_DECADES && floors.high < data.low =>
+            {
                 return vec![
                     scale(data, BOTTOM - FLOOR_STRIP - BREAK * 1.5, TOP),
                     scale(floors, BOTTOM, BOTTOM - FLOOR_STRIP),
@@ -258,6 +257,13 @@ mod tests {
         assert_eq!(spans, [(-8.0, -2.0), (-25.0, -22.0)]);
         let (x, strip) = distant.x_scales();
         assert!(!x.contains(0.016) && strip.unwrap().contains(0.0246));
+    }
+
+    #[test]
+    fn floors_that_reach_the_other_curves_have_no_break() {
+        let reaching =
+            panel(2e-25, 0.0246).with_curve(Curve::floor([(0.014, 1e-8, 1e-6)], Style::nth(1)));
+        assert_eq!(reaching.y_scales().len(), 1);
     }
 
     #[test]
