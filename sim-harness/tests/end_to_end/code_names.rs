@@ -46,7 +46,7 @@ fn refusals_name_the_cause() {
         ("sc-3/4:m=4000000000", "from 3 to 16"),
         ("sc-3/4:poly=0x11b", "primitive"),
         ("sc-3/4:poly=0x211,m=8", "degree"),
-        ("pff:t=3,size=30", "at least 43"),
+        ("pff:t=3,size=30", "at least 49"),
         ("sc:t=3,size=4097", "from 1 to 4096"),
         ("pff-3/4:span=0", "from 1 to 64"),
         ("ff-3/4:extended", "no invertible design"),
