@@ -209,10 +209,12 @@ fn main() {
                 .map(|threads| simulate("pff-5/6", DecoderOptions::new(), 0.013, threads, 16))
                 .into(),
         );
-        compare(
-            [false, true]
-                .map(|both_ends| decode("pff-5/6", 0.013, 3 * PAYLOAD_BYTES, both_ends))
-                .into(),
-        );
+        for name in families("5/6") {
+            compare(
+                [false, true]
+                    .map(|both_ends| decode(&name, 0.013, 2 * PAYLOAD_BYTES, both_ends))
+                    .into(),
+            );
+        }
     }
 }

@@ -99,7 +99,7 @@ fn decoding_from_both_ends_has_the_same_error_rate_also_where_they_meet() {
         let one_ended = mean(&block_error_rates(&code, p, BLOCKS, STREAMS)[20..140]);
         let (front, meeting, back) = (
             mean(&rates[20..80]),
-            mean(&rates[76..84]),
+            mean(&rates[76..100]),
             mean(&rates[80..140]),
         );
         println!(

@@ -38,7 +38,14 @@ pub(crate) fn decode_from_both_ends(
 
     // Eight periods are a whole number of bytes, so the halves share none.
     let alignment = 8 * code.period() as u64;
-    let middle = (payload_blocks + alignment) / 2 / alignment * alignment;
+    // Words that share bits, as in PFF, take about a fifth more work backward.
+    let shares_bits = code
+        .forward_tables()
+        .phases
+        .iter()
+        .any(|phase| phase.shares_bits);
+    let forward_blocks = payload_blocks * if shares_bits { 11 } else { 10 } / 20;
+    let middle = (forward_blocks + alignment / 2) / alignment * alignment;
     if middle < options.window() as u64 || middle >= payload_blocks {
         return Ok(forward.deliver(0..total_blocks, payload));
     }
