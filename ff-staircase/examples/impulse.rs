@@ -6,10 +6,10 @@ use ff_staircase::{Code, Design, Error, Parameters};
 
 const BLOCKS: u64 = 10;
 
-/// The ones in each block when only the first bit of block 1 is set.
+/// The ones in each block when only the second bit of block 1 is set.
 fn impulse_response(code: &Code) -> Vec<u32> {
     let mut payload = vec![0; code.information_bits(BLOCKS) as usize / 8];
-    payload[code.information_bits(1) as usize / 8] = 0x80;
+    payload[code.information_bits(1) as usize / 8] = 0x40;
     let mut stream = code.encode(&payload).into_iter();
     let bytes = |block| code.shape(block).rows() * code.shape(block).columns() / 8;
     (0..BLOCKS)
