@@ -10,6 +10,7 @@ pub enum Error {
         Field::DEGREES.start(),
         Field::DEGREES.end()
     )]
+    #[non_exhaustive]
     FieldDegree {
         /// The degree asked for.
         field_degree: u32,
@@ -20,6 +21,7 @@ pub enum Error {
         "the polynomial {polynomial:#x} does not have degree {field_degree}; \
          give its leading term too, as in {example:#x}"
     )]
+    #[non_exhaustive]
     PolynomialDegree {
         /// The polynomial given; bit i is the coefficient of x^i.
         polynomial: u32,
@@ -33,6 +35,7 @@ pub enum Error {
     #[error(
         "the polynomial {polynomial:#x} is not primitive; use one that is, such as {example:#x}"
     )]
+    #[non_exhaustive]
     NotPrimitive {
         /// The polynomial given; bit i is the coefficient of x^i.
         polynomial: u32,
@@ -42,6 +45,7 @@ pub enum Error {
 
     /// The radius is zero, or so large that no message bit is left.
     #[error("the radius t must be from 1 to {max} over GF(2^{field_degree}), not {radius}")]
+    #[non_exhaustive]
     Radius {
         /// The radius asked for.
         radius: usize,
@@ -56,6 +60,7 @@ pub enum Error {
         "the length of this code must be from {min} (one message bit) to {max} (unshortened), \
          not {length}"
     )]
+    #[non_exhaustive]
     Length {
         /// The length asked for.
         length: usize,
@@ -70,6 +75,7 @@ pub enum Error {
         "the generator of a cyclic code of length {length} must divide x^{length} + 1 and have a \
          degree above 0 and below {length}; to shorten a code, build it at its full length first"
     )]
+    #[non_exhaustive]
     NotCyclic {
         /// The length asked for.
         length: usize,
@@ -77,6 +83,7 @@ pub enum Error {
 
     /// A bit slice has the wrong length.
     #[error("expected {expected} bits, got {actual}")]
+    #[non_exhaustive]
     BitCount {
         /// The code's dimension for a message, its length for a word.
         expected: usize,
@@ -86,6 +93,7 @@ pub enum Error {
 
     /// A buffer of messages has the wrong length.
     #[error("expected {expected} bytes of message, got {actual}")]
+    #[non_exhaustive]
     MessageBytes {
         /// The size of one message; in a batch, the next whole number of messages.
         expected: usize,
@@ -95,6 +103,7 @@ pub enum Error {
 
     /// A buffer of parities does not hold one parity for each message.
     #[error("expected {expected} bytes of parity, got {actual}")]
+    #[non_exhaustive]
     ParityBytes {
         /// The size of one parity times the number of messages.
         expected: usize,
@@ -104,6 +113,7 @@ pub enum Error {
 
     /// No codeword lies within the radius of the received word.
     #[error("the word has more than {radius} errors and was left as it is")]
+    #[non_exhaustive]
     Uncorrectable {
         /// The number of errors the code corrects.
         radius: usize,

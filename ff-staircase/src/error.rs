@@ -39,5 +39,6 @@ pub enum Error {
         "the row and column codes must have one even length n and one redundancy r < n/6, with \
          their parity last"
     )]
+    #[non_exhaustive]
     UnsuitableComponents,
 }

@@ -13,6 +13,7 @@ pub enum Error {
     },
     /// An operand does not have the shape that the operation needs.
     #[error("expected a {}x{} matrix, got {}x{}", expected.0, expected.1, actual.0, actual.1)]
+    #[non_exhaustive]
     WrongShape {
         /// Rows and columns that would have fitted.
         expected: (usize, usize),
@@ -21,6 +22,7 @@ pub enum Error {
     },
     /// A bit slice does not have one bit for each entry.
     #[error("expected {expected} bits, got {actual}")]
+    #[non_exhaustive]
     WrongLength {
         /// The number of entries.
         expected: usize,
@@ -29,6 +31,7 @@ pub enum Error {
     },
     /// An entry of an array is neither zero nor one.
     #[error("entry ({row}, {column}) is neither 0 nor 1: reduce the array modulo 2 first")]
+    #[non_exhaustive]
     NotBinary {
         /// The row of the first such entry.
         row: usize,
@@ -40,6 +43,7 @@ pub enum Error {
     Inconsistent,
     /// A list of images is not a permutation.
     #[error("image {image} at index {index} is repeated or too large: list each of 0..{len} once")]
+    #[non_exhaustive]
     NotAPermutation {
         /// The first position at fault.
         index: usize,
@@ -50,12 +54,14 @@ pub enum Error {
     },
     /// A name is not that of an instruction set.
     #[error("unknown instruction set {name:?}: use portable, avx2 or avx512")]
+    #[non_exhaustive]
     UnknownInstructionSet {
         /// The name given.
         name: String,
     },
     /// The CPU lacks an instruction set.
     #[error("this CPU does not support {requested}: the best it supports is {best}")]
+    #[non_exhaustive]
     UnsupportedInstructionSet {
         /// The set asked for.
         requested: InstructionSet,

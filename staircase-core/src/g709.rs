@@ -27,11 +27,15 @@ const PARITY_INDICES: [usize; PARITY] = [
 ];
 
 /// The G.709.2 code.
-///
-/// # Errors
-///
-/// None in practice: the result passes on the checks that every layout goes through.
-pub fn code() -> Result<Code, Error> {
+#[expect(
+    clippy::missing_panics_doc,
+    reason = "it has no input, and the tests build it"
+)]
+pub fn code() -> Code {
+    build().expect("the standard's component and layout are valid")
+}
+
+fn build() -> Result<Code, Error> {
     let layout = G709 {
         component: Arc::new(Component::new()?),
     };

@@ -46,14 +46,13 @@ fn only_proper_divisors_generate_a_code() {
         (0b10011, usize::MAX - 1),
     ] {
         let refused = CyclicCode::new(Polynomial::from(generator), length);
-        assert_eq!(refused, Err(Error::NotCyclic { length }));
+        assert!(matches!(refused, Err(Error::NotCyclic { length: named, .. }) if named == length));
     }
-    for length in [11, 24] {
-        let (min, max) = (12, 23);
-        assert_eq!(
-            golay().shortened(length),
-            Err(Error::Length { length, min, max })
-        );
+    for given in [11, 24] {
+        assert!(matches!(
+            golay().shortened(given),
+            Err(Error::Length { length, min: 12, max: 23, .. }) if length == given
+        ));
     }
 }
 

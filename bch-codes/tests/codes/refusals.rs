@@ -5,18 +5,21 @@ use bch_codes::{BchCode, Error, Field};
 
 #[test]
 fn parameters_of_no_code_are_refused() {
-    for field_degree in [0, 2, 17, 32, u32::MAX] {
-        let refused = BchCode::builder(field_degree, 1).build();
-        assert_eq!(refused, Err(Error::FieldDegree { field_degree }));
+    for given in [0, 2, 17, 32, u32::MAX] {
+        assert!(matches!(
+            BchCode::builder(given, 1).build(),
+            Err(Error::FieldDegree { field_degree, .. }) if field_degree == given
+        ));
     }
     for radius in [0, 16, usize::MAX] {
         let refused = BchCode::builder(5, radius).build();
         assert!(matches!(refused, Err(Error::Radius { max: 15, .. })));
     }
-    for length in [0, 16, 33, usize::MAX] {
-        let refused = BchCode::builder(5, 3).extended(true).length(length).build();
-        let (min, max) = (17, 32);
-        assert_eq!(refused, Err(Error::Length { length, min, max }));
+    for given in [0, 16, 33, usize::MAX] {
+        assert!(matches!(
+            BchCode::builder(5, 3).extended(true).length(given).build(),
+            Err(Error::Length { length, min: 17, max: 32, .. }) if length == given
+        ));
     }
 }
 
@@ -48,20 +51,37 @@ fn exactly_the_primitive_polynomials_are_accepted() {
 #[test]
 fn buffers_of_the_wrong_size_are_refused() {
     let code = BchCode::builder(5, 3).build().unwrap();
-    let bits = |expected, actual| Some(Error::BitCount { expected, actual });
-    assert_eq!(code.encode(bits![0; 15]).err(), bits(16, 15));
-    assert_eq!(code.decode(bits![mut 0; 32]).err(), bits(31, 32));
-
-    let message = |expected, actual| Some(Error::MessageBytes { expected, actual });
-    assert_eq!(code.encode_bytes(&[0; 4], &mut [0; 4]).err(), message(2, 4));
-    assert_eq!(code.decode_bytes(&mut [], &mut []).err(), message(2, 0));
-    assert_eq!(code.encode_batch(&[0; 5], &mut [0; 4]).err(), message(6, 5));
-
-    let parity = |expected, actual| Some(Error::ParityBytes { expected, actual });
-    assert_eq!(
-        code.decode_batch(&mut [0; 4], &mut [0; 2]).err(),
-        parity(4, 2)
-    );
+    for (refused, sizes) in [
+        (code.encode(bits![0; 15]).err(), ("bits", 16, 15)),
+        (code.decode(bits![mut 0; 32]).err(), ("bits", 31, 32)),
+        (
+            code.encode_bytes(&[0; 4], &mut [0; 4]).err(),
+            ("message", 2, 4),
+        ),
+        (code.decode_bytes(&mut [], &mut []).err(), ("message", 2, 0)),
+        (
+            code.encode_batch(&[0; 5], &mut [0; 4]).err(),
+            ("message", 6, 5),
+        ),
+        (
+            code.decode_batch(&mut [0; 4], &mut [0; 2]).err(),
+            ("parity", 4, 2),
+        ),
+    ] {
+        let reported = match refused {
+            Some(Error::BitCount {
+                expected, actual, ..
+            }) => ("bits", expected, actual),
+            Some(Error::MessageBytes {
+                expected, actual, ..
+            }) => ("message", expected, actual),
+            Some(Error::ParityBytes {
+                expected, actual, ..
+            }) => ("parity", expected, actual),
+            _ => panic!("{refused:?}"),
+        };
+        assert_eq!(reported, sizes);
+    }
     assert_eq!(code.decode_batch(&mut [], &mut []), Ok(Default::default()));
 }
 

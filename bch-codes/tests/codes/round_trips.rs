@@ -54,7 +54,7 @@ fn check_bounded_distance(code: &BchCode, weights: impl IntoIterator<Item = usiz
                 assert_eq!((decoded ^ received).count_ones(), flips);
             }
             Err(error) => {
-                assert_eq!(error, Error::Uncorrectable { radius });
+                assert!(matches!(error, Error::Uncorrectable { radius: t, .. } if t == radius));
                 assert!(weight > radius && decoded == received, "{code:?}");
             }
         }

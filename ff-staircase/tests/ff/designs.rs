@@ -21,7 +21,7 @@ fn impossible_designs_say_why() {
     ));
     assert!(matches!(
         Design::builder_with_components(code, longer).build(),
-        Err(Error::UnsuitableComponents)
+        Err(Error::UnsuitableComponents { .. })
     ));
     assert!(matches!(
         Design::builder(parameters).sigma(short.clone()).build(),

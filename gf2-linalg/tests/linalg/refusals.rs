@@ -9,37 +9,47 @@ use crate::support::on_every_set;
 #[test]
 fn wrong_shapes_are_errors() {
     let (wide, other) = (BitMatrix::zeros(2, 3), BitMatrix::zeros(4, 5));
-    let wrong = |expected, actual| Err(Error::WrongShape { expected, actual });
-    assert_eq!(wide.add(&other), wrong((2, 3), (4, 5)));
-    assert_eq!(wide.multiply(&other), wrong((3, 5), (4, 5)));
-    assert_eq!(wide.solve(&other), wrong((2, 5), (4, 5)));
-    assert_eq!(wide.hstack(&other), wrong((2, 5), (4, 5)));
-    assert_eq!(wide.vstack(&other), wrong((4, 3), (4, 5)));
-    assert_eq!(wide.inverse(), wrong((2, 2), (2, 3)));
+    for (refused, shapes) in [
+        (wide.add(&other), ((2, 3), (4, 5))),
+        (wide.multiply(&other), ((3, 5), (4, 5))),
+        (wide.solve(&other), ((2, 5), (4, 5))),
+        (wide.hstack(&other), ((2, 5), (4, 5))),
+        (wide.vstack(&other), ((4, 3), (4, 5))),
+        (wide.inverse(), ((2, 2), (2, 3))),
+    ] {
+        let Err(Error::WrongShape {
+            expected, actual, ..
+        }) = refused
+        else {
+            panic!("{refused:?}");
+        };
+        assert_eq!((expected, actual), shapes);
+    }
 }
 
 #[test]
 fn wrong_contents_are_errors() {
-    assert_eq!(
+    assert!(matches!(
         BitMatrix::from_bits(2, 3, bits![0; 5]),
         Err(Error::WrongLength {
             expected: 6,
-            actual: 5
+            actual: 5,
+            ..
         })
-    );
-    assert_eq!(
+    ));
+    assert!(matches!(
         BitMatrix::from_array(&array![[0, 2]]),
-        Err(Error::NotBinary { row: 0, column: 1 })
-    );
-    for image in [1, 3] {
-        assert_eq!(
-            Permutation::new(vec![1, 0, image]),
-            Err(Error::NotAPermutation {
-                index: 2,
-                image,
-                len: 3
-            })
-        );
+        Err(Error::NotBinary {
+            row: 0,
+            column: 1,
+            ..
+        })
+    ));
+    for last in [1, 3] {
+        assert!(matches!(
+            Permutation::new(vec![1, 0, last]),
+            Err(Error::NotAPermutation { index: 2, image, len: 3, .. }) if image == last
+        ));
     }
 }
 
@@ -73,10 +83,8 @@ fn instruction_sets_are_named_and_forced() {
         assert_eq!(InstructionSet::active(), set);
         assert_eq!(set.to_string().parse(), Ok(set));
     });
-    assert_eq!(
+    assert!(matches!(
         "neon".parse::<InstructionSet>(),
-        Err(Error::UnknownInstructionSet {
-            name: "neon".into()
-        })
-    );
+        Err(Error::UnknownInstructionSet { name, .. }) if name == "neon"
+    ));
 }

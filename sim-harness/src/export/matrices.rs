@@ -13,7 +13,7 @@ use crate::Family;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Dense {
-    /// If it has up to [`SMALL_ORDER`](Self::SMALL_ORDER) rows.
+    /// If it has up to 4096 rows.
     #[default]
     IfSmall,
     /// In any case; past [`MAX_ORDER`](Self::MAX_ORDER) rows the export fails.
@@ -22,7 +22,7 @@ pub enum Dense {
 
 impl Dense {
     /// The most rows that are written unasked: 34 MB.
-    pub const SMALL_ORDER: usize = 4096;
+    pub(super) const SMALL_ORDER: usize = 4096;
     /// The most rows that are written at all: 2 GB.
     pub const MAX_ORDER: usize = 1 << 15;
 }

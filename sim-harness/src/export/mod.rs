@@ -51,6 +51,7 @@ pub enum DesignError {
         "not a saved design: it has more than {} bytes",
         Design::MAX_JSON_BYTES
     )]
+    #[non_exhaustive]
     TooLong,
     /// The dense inverse was asked for, and is past the limit.
     #[error(

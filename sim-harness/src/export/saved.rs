@@ -40,7 +40,7 @@ struct Systematic {
 
 impl Design {
     /// The most bytes in a saved design; the largest real one has a tenth of that.
-    pub const MAX_JSON_BYTES: usize = 8 << 20;
+    pub(super) const MAX_JSON_BYTES: usize = 8 << 20;
 
     /// The saved form. That of FF or PFF is the one that its own crate's `Design` loads.
     #[expect(clippy::missing_panics_doc, reason = "it cannot panic")]

@@ -14,6 +14,7 @@ pub enum FloorError {
         "floors are sampled only where each bit lies in exactly two adjacent stages and all \
          components have one radius; simulate this code instead"
     )]
+    #[non_exhaustive]
     Layout,
     /// The code is past one of the sampler's limits.
     #[error("{what} is {actual}, but floors are sampled only up to {most}; take a smaller code")]

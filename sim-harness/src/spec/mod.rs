@@ -181,7 +181,7 @@ impl CodeSpec {
                 .span(self.span)
                 .build()?
                 .code(),
-            Family::G709 => g709::code()?,
+            Family::G709 => g709::code(),
         })
     }
 

@@ -33,7 +33,7 @@ pub struct Counts {
 
 impl Counts {
     /// The counts of both sets of streams together, or `None` if one overflows.
-    pub fn checked_add(self, other: Self) -> Option<Self> {
+    pub(crate) fn checked_add(self, other: Self) -> Option<Self> {
         macro_rules! add {
             ($($field:ident),*) => { Self { $($field: self.$field.checked_add(other.$field)?),* } };
         }

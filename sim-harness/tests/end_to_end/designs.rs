@@ -121,11 +121,7 @@ fn g709s_files_encode_its_second_block() {
     let mut payload = vec![0; 2 * 512 * 478 / 8];
     Xoshiro256PlusPlus::seed_from_u64(1).fill(&mut payload[..]);
     let mut blocks = BitMatrix::zeros(1024, 510);
-    blocks.read_stream(
-        0..510,
-        &staircase_core::g709::code().unwrap().encode(&payload),
-        0,
-    );
+    blocks.read_stream(0..510, &staircase_core::g709::code().encode(&payload), 0);
     let left = BitMatrix::from_fn(512, 512, |word, row| {
         word >= 2 && blocks.get(row, order[word - 2])
     });
@@ -210,7 +206,7 @@ fn edited_and_foreign_files_are_refused_with_the_cause() {
         (edited(3, "g709", "sc"), "parameters"),
         (edited(3, "g709", "ldpc"), "format"),
         ("p,ber".to_owned(), "not a valid"),
-        (" ".repeat(Design::MAX_JSON_BYTES + 1), "more than"),
+        (" ".repeat((8 << 20) + 1), "more than"),
     ] {
         scratch.write("design.json", json);
         let (_, message) = scratch.exits(1, "info --from design.json");

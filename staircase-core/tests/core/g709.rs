@@ -38,7 +38,7 @@ fn permutation() -> Vec<usize> {
 
 #[test]
 fn words_read_the_columns_that_the_rule_for_pi_gives() {
-    let code = g709::code().unwrap();
+    let code = g709::code();
     let columns = (0..512).map(|word| {
         code.bit_at(Place {
             stage: 1,
@@ -57,9 +57,7 @@ fn words_read_the_columns_that_the_rule_for_pi_gives() {
 
 #[test]
 fn encoded_words_satisfy_the_checks() {
-    let stream = g709::code()
-        .unwrap()
-        .encode(&random_bytes(2 * 512 * 478 / 8));
+    let stream = g709::code().encode(&random_bytes(2 * 512 * 478 / 8));
     let bit = |block: usize, row: usize, column: usize| {
         let index = (block * 512 + row) * 510 + column;
         stream[index / 8] << (index % 8) >= 0x80
@@ -91,7 +89,7 @@ fn encoded_words_satisfy_the_checks() {
 
 #[test]
 fn data_survives_the_noise_that_the_code_is_rated_for() {
-    let (code, payload) = (g709::code().unwrap(), random_bytes(1 << 20));
+    let (code, payload) = (g709::code(), random_bytes(1 << 20));
     assert!(
         code.decode(&corrupted(code.encode(&payload), 4.5e-3))
             .unwrap()
