@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bch_codes::BchCode;
 use gf2_linalg::{BitMatrix, BlockCirculant, Permutation};
 use staircase_core::family::{ComponentCode, bch_sibling, parity_matrix, search_order};
-use staircase_core::{Code, Parameters};
+use staircase_core::{Code, Error as CoreError, Parameters};
 
 use crate::Error;
 use crate::encoder::FfEncoder;
@@ -23,10 +23,7 @@ const SEARCH_BUDGET: usize = 1 << 31;
 ///
 /// If the parameters make no code: words have 2M + 2r bits, and M must exceed 2r.
 pub fn component(parameters: Parameters) -> Result<BchCode, Error> {
-    Ok(parameters.component(
-        |size, redundancy| 2 * (size + redundancy),
-        |redundancy| 2 * redundancy + 1,
-    )?)
+    Ok(parameters.self_protected_component()?)
 }
 
 /// An FF code with its interleaving and A⁻¹. It is computed once; clones, and all encoders of its
@@ -219,27 +216,19 @@ impl DesignBuilder {
 
 fn invert(corners: &Corners, size: usize, interleaving: &Interleaving) -> Result<Inverse, Error> {
     let redundancy = corners.row.rows();
-    let check_length = |name, permutation: &Permutation, expected| match permutation.len() {
-        actual if actual == expected => Ok(()),
-        actual => Err(Error::PermutationLength {
-            name,
-            expected,
-            actual,
-        }),
-    };
     let inverse = match interleaving {
         Interleaving::Shifts(sigma) => {
-            check_length("σ", sigma, 2 * redundancy)?;
+            CoreError::check_permutation("σ", sigma, 2 * redundancy)?;
             corners.invert_shifts(size, sigma)
         }
         Interleaving::General(permutations) => {
-            staircase_core::Error::check_range(
+            CoreError::check_range(
                 "M·r, with general permutations,",
                 size * redundancy,
                 1..=MAX_DENSE_UNKNOWNS,
             )?;
-            check_length("π1", &permutations[0], size * redundancy)?;
-            check_length("π2", &permutations[1], size * redundancy)?;
+            CoreError::check_permutation("π1", &permutations[0], size * redundancy)?;
+            CoreError::check_permutation("π2", &permutations[1], size * redundancy)?;
             corners.invert_general(size, permutations)
         }
     };

@@ -4,7 +4,7 @@
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The parameters make no code, or the search for σ gave up.
+    /// The parameters make no code, a permutation has the wrong length, or the search for σ gave up.
     #[error(transparent)]
     Core(#[from] staircase_core::Error),
     /// No cyclic shifts can work with this pair of component codes.
@@ -23,17 +23,6 @@ pub enum Error {
     /// The permutations given make A singular.
     #[error("no invertible design: A is singular with the permutations given; choose others")]
     Singular,
-    /// A permutation has the wrong length.
-    #[error("{name} must permute {expected} entries, not {actual}")]
-    #[non_exhaustive]
-    PermutationLength {
-        /// The permutation.
-        name: &'static str,
-        /// The length needed.
-        expected: usize,
-        /// The length given.
-        actual: usize,
-    },
     /// The row and column codes do not fit together.
     #[error(
         "the row and column codes must have one even length n and one redundancy r < n/6, with \

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bch_codes::BchCode;
 use gf2_linalg::{BitMatrix, Permutation};
 use staircase_core::family::{bch_sibling, parity_matrix, search_order};
-use staircase_core::{Code, FloorEstimate, Parameters, conventional};
+use staircase_core::{Code, Error as CoreError, Parameters};
 
 use crate::Error;
 use crate::corner::{Blocks, CornerSolver};
@@ -24,23 +24,7 @@ const SEARCH_BUDGET: u64 = 1 << 44;
 ///
 /// If the parameters make no code: words have up to 2M + 2r bits, and M must exceed 2r.
 pub fn component(parameters: Parameters) -> Result<BchCode, Error> {
-    Ok(parameters.component(
-        |size, redundancy| 2 * (size + redundancy),
-        |redundancy| 2 * redundancy + 1,
-    )?)
-}
-
-/// The floor that the smallest stall patterns cause on a channel with error probability `p`. The
-/// paper takes it to be that of the conventional code, for any span.
-///
-/// # Errors
-///
-/// If the parameters make no code.
-pub fn floor_estimate(parameters: Parameters, p: f64) -> Result<FloorEstimate, Error> {
-    Ok(conventional::floor_estimate(
-        parameters.resolved_by(&component(parameters)?),
-        p,
-    )?)
+    Ok(parameters.self_protected_component()?)
 }
 
 /// A PFF code with its σ, A⁻¹ and B⁻¹. It is computed once; clones, and all encoders of its
@@ -164,7 +148,7 @@ impl DesignBuilder {
     /// If the parameters make no code, the span is out of range, σ has the wrong length, or A or B
     /// is singular.
     pub fn build(self) -> Result<Design, Error> {
-        staircase_core::Error::check_range("the span", self.span, 1..=MAX_SPAN)?;
+        CoreError::check_range("the span", self.span, 1..=MAX_SPAN)?;
         let code = component(self.parameters)?;
         let (size, redundancy) = (self.parameters.size(), code.redundancy());
         let singular = |rank| Error::SingularA { rank, redundancy };
@@ -223,13 +207,11 @@ fn solve_corner(
 ) -> Result<(Permutation, CornerSolver), Error> {
     let expected = blocks.middle.rows();
     match sigma {
-        Some(sigma) if sigma.len() != expected => Err(Error::SigmaLength {
-            expected,
-            actual: sigma.len(),
-        }),
-        Some(sigma) => CornerSolver::new(blocks, &sigma)
-            .map(|solver| (sigma, solver))
-            .ok_or(Error::SingularB),
+        Some(sigma) => {
+            CoreError::check_permutation("σ", &sigma, expected)?;
+            let solver = CornerSolver::new(blocks, &sigma).ok_or(Error::SingularB)?;
+            Ok((sigma, solver))
+        }
         None => {
             let affordable =
                 (SEARCH_BUDGET / (blocks.a.rows() as u64).pow(6)).min(1 << 16) as usize;

@@ -4,7 +4,7 @@
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The parameters make no code, or the search for σ gave up.
+    /// The parameters make no code, a permutation has the wrong length, or the search for σ gave up.
     #[error(transparent)]
     Core(#[from] staircase_core::Error),
     /// A = G_r + F_r is singular, whatever σ is.
@@ -22,13 +22,4 @@ pub enum Error {
     /// The σ given makes B singular.
     #[error("no invertible design: B is singular with the σ given; leave σ to the search")]
     SingularB,
-    /// σ has the wrong length.
-    #[error("σ must permute {expected} entries, not {actual}")]
-    #[non_exhaustive]
-    SigmaLength {
-        /// The length needed, 2r.
-        expected: usize,
-        /// The length given.
-        actual: usize,
-    },
 }

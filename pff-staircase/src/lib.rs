@@ -4,6 +4,7 @@ mod corner;
 mod design;
 mod encoder;
 mod error;
+mod floor;
 mod layout;
 #[cfg(feature = "serde")]
 mod saved;
@@ -11,5 +12,6 @@ mod saved;
 pub use staircase_core;
 pub use staircase_core::{Algorithm, Code, DecoderOptions, Parameters};
 
-pub use design::{Design, DesignBuilder, MAX_SPAN, component, floor_estimate};
+pub use design::{Design, DesignBuilder, MAX_SPAN, component};
 pub use error::Error;
+pub use floor::floor_estimate;

@@ -1,5 +1,7 @@
 //! The crate's error type.
 
+use gf2_linalg::Permutation;
+
 /// Why a code could not be built, or a stream not decoded.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -58,6 +60,17 @@ pub enum Error {
         phase: usize,
         /// What is wrong with it.
         reason: String,
+    },
+    /// A permutation has the wrong length.
+    #[error("{name} must permute {expected} entries, not {actual}")]
+    #[non_exhaustive]
+    PermutationLength {
+        /// The permutation.
+        name: &'static str,
+        /// The length needed.
+        expected: usize,
+        /// The length given.
+        actual: usize,
     },
     /// The search for a self-protecting design gave up.
     #[error(
@@ -142,6 +155,26 @@ impl Error {
             min,
             max,
         })
+    }
+
+    /// Checks the length of a permutation.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::PermutationLength`] unless it has `expected` entries.
+    pub fn check_permutation(
+        name: &'static str,
+        permutation: &Permutation,
+        expected: usize,
+    ) -> Result<(), Self> {
+        match permutation.len() {
+            actual if actual == expected => Ok(()),
+            actual => Err(Self::PermutationLength {
+                name,
+                expected,
+                actual,
+            }),
+        }
     }
 
     pub(crate) fn layout(phase: usize, reason: impl Into<String>) -> Self {

@@ -158,6 +158,19 @@ impl Parameters {
         Ok(builder.length(length).build()?)
     }
 
+    /// The BCH code for a family with self-protection, whose longest words span two blocks and 2r
+    /// bits of redundancy.
+    ///
+    /// # Errors
+    ///
+    /// As [`component`](Self::component): words have 2M + 2r bits, and M must exceed 2r.
+    pub fn self_protected_component(&self) -> Result<BchCode, Error> {
+        self.component(
+            |size, redundancy| 2 * (size + redundancy),
+            |redundancy| 2 * redundancy + 1,
+        )
+    }
+
     /// These parameters with the field of `component` spelled out, so that they name the same code
     /// whatever the defaults.
     #[must_use]

@@ -25,7 +25,10 @@ fn impossible_designs_say_why() {
     ));
     assert!(matches!(
         Design::builder(parameters).sigma(short.clone()).build(),
-        Err(Error::PermutationLength { expected: 48, .. })
+        Err(Error::Core(staircase_core::Error::PermutationLength {
+            expected: 48,
+            ..
+        }))
     ));
     let general = |parameters| {
         Design::builder(parameters)
@@ -34,7 +37,10 @@ fn impossible_designs_say_why() {
     };
     assert!(matches!(
         general(parameters),
-        Err(Error::PermutationLength { expected: 1728, .. })
+        Err(Error::Core(staircase_core::Error::PermutationLength {
+            expected: 1728,
+            ..
+        }))
     ));
     assert!(
         general(Parameters::new(1000, 3))

@@ -174,7 +174,10 @@ fn impossible_designs_say_why() {
         Design::builder(parameters)
             .sigma(Permutation::identity(3))
             .build(),
-        Err(Error::SigmaLength { expected: 48, .. })
+        Err(Error::Core(staircase_core::Error::PermutationLength {
+            expected: 48,
+            ..
+        }))
     ));
     assert!(
         Design::builder(parameters)
