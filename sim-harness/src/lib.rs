@@ -8,6 +8,7 @@ pub mod file;
 pub mod floor;
 mod kernels;
 pub mod plot;
+mod pool;
 pub mod reproduce;
 pub mod results;
 pub mod simulation;

@@ -1,6 +1,6 @@
 //! Why a floor cannot be sampled.
 
-use crate::simulation::MAX_THREADS;
+use crate::simulation::ThreadError;
 
 /// Why a floor cannot be sampled.
 #[derive(Debug, thiserror::Error)]
@@ -30,16 +30,9 @@ pub enum FloorError {
     /// The search for stall patterns found none.
     #[error("found no small stall pattern in this code; simulate it instead")]
     NoPatterns,
-    /// There are no threads or too many.
-    #[error("the number of threads must be 1 to {MAX_THREADS}, not {actual}")]
-    #[non_exhaustive]
-    Threads {
-        /// The number asked for.
-        actual: usize,
-    },
-    /// The operating system refused a thread.
-    #[error("cannot start a thread: {0}; use fewer threads")]
-    Spawn(#[source] std::io::Error),
+    /// The threads cannot be had.
+    #[error(transparent)]
+    Threads(#[from] ThreadError),
     /// The noise alone defeats the decoder in most trials.
     #[error("at p = {p} the decoder fails without any planted pattern; lower p, or simulate there")]
     #[non_exhaustive]

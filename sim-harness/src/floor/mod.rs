@@ -31,7 +31,7 @@ use std::time::Duration;
 use staircase_core::{Code, DecoderOptions, Simulator};
 
 use crate::channel::Probability;
-use crate::simulation::{MAX_THREADS, all_cores};
+use crate::pool::Pool;
 use crate::stats::Estimate;
 pub use error::FloorError;
 use graph::Graph;
@@ -97,7 +97,7 @@ pub struct FloorSampler {
     graph: Graph,
     options: DecoderOptions,
     seed: u64,
-    threads: usize,
+    pool: Pool,
 }
 
 impl FloorSampler {
@@ -114,7 +114,7 @@ impl FloorSampler {
             graph,
             options,
             seed: 1,
-            threads: all_cores(),
+            pool: Pool::all_cores(),
         })
     }
 
@@ -128,12 +128,10 @@ impl FloorSampler {
     ///
     /// # Errors
     ///
-    /// Unless it is 1 to [`MAX_THREADS`].
+    /// Unless it is 1 to [`MAX_THREADS`](crate::simulation::MAX_THREADS).
     pub fn with_threads(self, threads: usize) -> Result<Self, FloorError> {
-        if !(1..=MAX_THREADS).contains(&threads) {
-            return Err(FloorError::Threads { actual: threads });
-        }
-        Ok(Self { threads, ..self })
+        let pool = Pool::new(threads)?;
+        Ok(Self { pool, ..self })
     }
 
     /// Estimates the floor on a channel with error probability `p`.
@@ -141,7 +139,7 @@ impl FloorSampler {
     /// # Errors
     ///
     /// [`FloorError::Waterfall`] if the noise alone defeats the decoder in most trials;
-    /// [`FloorError::NoPatterns`] and [`FloorError::Spawn`] as they say.
+    /// [`FloorError::NoPatterns`] and [`FloorError::Threads`] as they say.
     pub fn sample(&self, p: Probability, budget: Budget) -> Result<SampledFloor, FloorError> {
         Ok(rounds::run(self, p, budget)?.floor(&self.graph.code, p.get()))
     }

@@ -1,10 +1,6 @@
 //! Takes the samples on several threads, and adds them up in their order.
 
-use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::mpsc;
-use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rand::{RngCore, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
@@ -16,9 +12,8 @@ use super::tally::{NearStalls, Round, Tally};
 use super::trial::Trial;
 use super::{Budget, FloorError, FloorSampler};
 use crate::channel::Probability;
+use crate::pool::Cancelled;
 
-/// A thread hands over this many rounds at a time.
-const BATCH: u64 = 2;
 /// The near-stalls in one round. Their completions are the rarest events, and deserve most of the
 /// time, unless stalls are removed.
 const NEAR_STALLS: usize = 128;
@@ -31,45 +26,21 @@ pub(super) fn run(
 ) -> Result<Tally, FloorError> {
     let start = Instant::now();
     let strata = strata(&sampler.graph, p.get())?;
-    let next = AtomicU64::new(0);
-    let claim = || {
-        let limit = match budget {
-            Budget::Samples(samples) => samples,
-            Budget::Time(time) if start.elapsed() < time => u64::MAX,
-            Budget::Time(_) => 0,
-        };
-        let end = |first: u64| {
-            first
-                .saturating_add(BATCH)
-                .min(limit.max(Budget::MIN_SAMPLES))
-        };
-        let first = next.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |first| {
-            (first < end(first)).then(|| end(first))
-        });
-        first.ok().map(|first| first..end(first))
+    let (end, time) = match budget {
+        Budget::Samples(samples) => (samples.max(Budget::MIN_SAMPLES), Duration::MAX),
+        Budget::Time(time) => (u64::MAX, time),
     };
-    thread::scope(|scope| {
-        // Leaving this closure drops the receiver, which stops the threads.
-        let (sender, receiver) = mpsc::channel();
-        for _ in 0..sampler.threads {
-            let (sender, mut worker) = (sender.clone(), Worker::new(sampler, &strata, p)?);
-            let work = move || {
-                while let Some(indices) = claim() {
-                    let rounds: Vec<_> =
-                        indices.map(|index| (index, worker.round(index))).collect();
-                    if sender.send(rounds).is_err() {
-                        return;
-                    }
-                }
-            };
-            (thread::Builder::new().spawn_scoped(scope, work)).map_err(FloorError::Spawn)?;
-        }
-        drop(sender);
+    let new_worker = || {
+        let mut worker = Worker::new(sampler, &strata, p)?;
+        // A round that has begun is finished, or the deadline would favour the quick ones.
+        Ok(move |index, _: Cancelled<'_>| {
+            (index < Budget::MIN_SAMPLES || start.elapsed() < time).then(|| worker.round(index))
+        })
+    };
+    sampler.pool.run(0..end, new_worker, |mut rounds| {
         let mut tally = Tally::new(strata.iter().map(|stratum| stratum.words));
-        let mut waiting = BTreeMap::new();
-        for rounds in receiver {
-            waiting.extend(rounds);
-            while let Some(round) = waiting.remove(&tally.rounds) {
+        while let Some(ready) = rounds.wait(Duration::MAX)? {
+            for round in ready {
                 tally.add(&sampler.graph.code, round);
                 if tally.rounds >= Budget::MIN_SAMPLES && tally.noise_failure_share() > 0.5 {
                     return Err(FloorError::Waterfall { p: p.get() });

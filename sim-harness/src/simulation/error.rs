@@ -1,6 +1,6 @@
 //! Why a simulation cannot run.
 
-use super::{MAX_STREAM_BLOCKS, MAX_THREADS};
+use super::{MAX_STREAM_BLOCKS, ThreadError};
 use crate::SpecError;
 
 /// Why a simulation cannot run.
@@ -20,16 +20,9 @@ pub enum SimulationError {
         /// The length asked for.
         actual: u64,
     },
-    /// There are no threads or too many.
-    #[error("the number of threads must be 1 to {MAX_THREADS}, not {actual}")]
-    #[non_exhaustive]
-    Threads {
-        /// The number asked for.
-        actual: usize,
-    },
-    /// The operating system refused a thread.
-    #[error("cannot start a thread: {0}; use fewer threads")]
-    Spawn(#[source] std::io::Error),
+    /// The threads cannot be had.
+    #[error(transparent)]
+    Threads(#[from] ThreadError),
     /// The record to extend comes from other settings, another shard or other streams.
     #[error("the record belongs to another simulation, so this one cannot extend it")]
     ForeignRecord,

@@ -23,18 +23,19 @@ mod runner;
 mod trial;
 mod waterfall;
 
-use std::num::NonZero;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use staircase_core::{Code, DecoderOptions};
 
+pub use crate::pool::{MAX_THREADS, ThreadError};
 pub use error::SimulationError;
 pub use limits::Limits;
 pub use waterfall::Crossing;
 
 use crate::CodeSpec;
 use crate::channel::Probability;
+use crate::pool::Pool;
 use crate::results::{Record, Settings, Shard, Share};
 use crate::stats::Counts;
 use runner::{Cancelled, Run};
@@ -48,8 +49,6 @@ pub const REVISION: u32 = 1;
 pub const DEFAULT_STREAM_BLOCKS: u64 = 2400;
 /// The most information blocks in a stream.
 pub const MAX_STREAM_BLOCKS: u64 = 1_000_000_000;
-/// The most threads in a simulation.
-pub const MAX_THREADS: usize = 4096;
 
 /// A code, a decoder and a source of noise, ready to measure points.
 #[derive(Clone, Debug)]
@@ -58,7 +57,7 @@ pub struct Simulation {
     options: DecoderOptions,
     settings: Settings,
     shard: Shard,
-    threads: usize,
+    pool: Pool,
     real_data: bool,
 }
 
@@ -101,7 +100,7 @@ impl Simulation {
                 revision: REVISION,
             },
             shard: Shard::ALL,
-            threads: all_cores(),
+            pool: Pool::all_cores(),
             real_data: false,
         })
     }
@@ -132,10 +131,7 @@ impl Simulation {
     ///
     /// Unless it is 1 to [`MAX_THREADS`].
     pub fn with_threads(mut self, threads: usize) -> Result<Self, SimulationError> {
-        if !(1..=MAX_THREADS).contains(&threads) {
-            return Err(SimulationError::Threads { actual: threads });
-        }
-        self.threads = threads;
+        self.pool = Pool::new(threads)?;
         Ok(self)
     }
 
@@ -211,7 +207,7 @@ impl Simulation {
             time_left: limits
                 .max_time
                 .map(|time| time.saturating_sub(earlier_time)),
-            threads: self.threads,
+            pool: self.pool,
         };
         let mut ran = false;
         record.counts = run.execute(
@@ -266,9 +262,4 @@ impl Simulation {
         )?;
         Ok(move |number, cancelled: Cancelled<'_>| trial.run(self.shard.stream(number), cancelled))
     }
-}
-
-/// The number of threads, unless told otherwise.
-pub(crate) fn all_cores() -> usize {
-    std::thread::available_parallelism().map_or(1, NonZero::get)
 }

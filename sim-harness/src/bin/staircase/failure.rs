@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use sim_harness::results::JournalError;
-use sim_harness::simulation::SimulationError;
+use sim_harness::simulation::{SimulationError, ThreadError};
 
 #[derive(Debug)]
 pub(crate) enum Failure {
@@ -67,7 +67,9 @@ impl From<SimulationError> for Failure {
     fn from(error: SimulationError) -> Self {
         use SimulationError::{Code, Options, StreamBlocks, Threads};
         match error {
-            Code(_) | Options(_) | StreamBlocks { .. } | Threads { .. } => Self::usage(error),
+            Code(_) | Options(_) | StreamBlocks { .. } | Threads(ThreadError::Count { .. }) => {
+                Self::usage(error)
+            }
             _ => Self::work(error),
         }
     }
