@@ -50,3 +50,33 @@ pub(crate) fn shard(text: &str) -> Result<Shard, String> {
     }
     Shard::new(id - first, count).map_err(|error| error.to_string())
 }
+
+pub(crate) fn p15(text: &str) -> Result<f64, &'static str> {
+    (text.parse().ok().filter(|&p| p > 0.0 && p < 0.5))
+        .ok_or("expected a probability above 0 and below 0.5")
+}
+
+/// Any longer, and the bits of the largest blocks could not be counted.
+pub(crate) fn blocks(text: &str) -> Result<u64, String> {
+    match positive_count(text)? {
+        blocks @ ..=100_000_000_000 => Ok(blocks),
+        _ => Err("expected at most 1e11".to_owned()),
+    }
+}
+
+pub(crate) fn fraction(text: &str) -> Result<f64, &'static str> {
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+    let parts = numerator
+        .parse::<f64>()
+        .ok()
+        .zip(denominator.parse::<f64>().ok());
+    parts
+        .map(|(numerator, denominator)| numerator / denominator)
+        .ok_or("expected a rate such as 5/6 or 0.9")
+}
+
+pub(crate) fn percent(text: &str) -> Result<f64, &'static str> {
+    let number = text.strip_suffix('%').unwrap_or(text).parse::<f64>().ok();
+    (number.filter(|number| number.is_finite() && *number > 0.0))
+        .ok_or("expected a percentage above 0, such as 20 or 6.69")
+}
