@@ -51,6 +51,26 @@ fn a_clean_channel_gives_a_bound_and_a_useless_one_a_half() {
 }
 
 #[test]
+fn the_table_fits_80_columns_under_the_name_of_its_code() {
+    let (scratch, code) = (Scratch::new(), "sc:t=2,size=128,extended");
+    let limits = "--stream-blocks 10 --max-bits 2e6 -o results.csv";
+    let call = format!("simulate --code {code} --p 0.00123456,0.0125,0.5 {limits}");
+    for call in [&call, "merge results.csv"] {
+        let table = scratch.exits(0, call).0;
+        let lines: Vec<_> = table.lines().collect();
+        assert_eq!((lines.len(), lines[0]), (5, code), "{table}");
+        let aligned = lines[1..].iter().all(|line| line.len() == lines[1].len());
+        assert!(aligned && lines[1].len() <= 80, "{table}");
+    }
+    scratch.exits(0, &format!("simulate --code sc-3/4 --p 0.01 {limits}"));
+    let table = scratch.exits(0, "merge results.csv").0;
+    assert!(
+        table.starts_with("code ") && table.contains("\nsc-3/4 "),
+        "{table}"
+    );
+}
+
+#[test]
 fn csv_has_the_names_of_json() {
     let scratch = Scratch::new();
     let call = "simulate --code sc:t=2,size=64 --p 0.02 --stream-blocks 10 --max-bits 1";

@@ -26,6 +26,8 @@ pub(crate) type Row = Vec<(&'static str, Cell)>;
 #[derive(Debug)]
 pub(crate) struct Printer {
     format: Format,
+    /// Columns that need less room than [`MIN_WIDTH`].
+    narrow: &'static [(&'static str, usize)],
     /// Empty until the header has been printed.
     widths: Vec<usize>,
 }
@@ -34,14 +36,24 @@ impl Printer {
     pub(crate) fn new(format: Format) -> Self {
         Self {
             format,
+            narrow: &[],
             widths: Vec::new(),
         }
+    }
+
+    /// Gives the named columns of a table these least widths.
+    pub(crate) fn with_narrow(self, narrow: &'static [(&'static str, usize)]) -> Self {
+        Self { narrow, ..self }
+    }
+
+    pub(crate) fn has_started(&self) -> bool {
+        !self.widths.is_empty()
     }
 
     /// Prints `rows` at once. The first call prints the header, and sizes a table's columns.
     pub(crate) fn print(&mut self, rows: &[Row]) -> io::Result<()> {
         let mut text = Vec::new();
-        if let (true, Some(first)) = (self.widths.is_empty(), rows.first()) {
+        if let (false, Some(first)) = (self.has_started(), rows.first()) {
             let header: Row = first
                 .iter()
                 .map(|&(name, _)| (name, Cell::text(name)))
@@ -49,10 +61,14 @@ impl Printer {
             let width = |row: &Row, column: usize| rounded(&row[column].1).chars().count();
             self.widths = (0..header.len())
                 .map(|column| {
+                    let narrow = self
+                        .narrow
+                        .iter()
+                        .find(|(name, _)| *name == header[column].0);
                     rows.iter()
                         .chain([&header])
                         .map(|row| width(row, column))
-                        .fold(MIN_WIDTH, usize::max)
+                        .fold(narrow.map_or(MIN_WIDTH, |&(_, width)| width), usize::max)
                 })
                 .collect();
             if self.format != Format::Json {

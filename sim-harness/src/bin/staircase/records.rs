@@ -1,6 +1,6 @@
 //! Measured points on their way from files and to standard output.
 
-use std::io;
+use std::io::{self, Write};
 use std::path::Path;
 
 use sim_harness::results::{Cell, Merged, Record};
@@ -11,6 +11,8 @@ use crate::printer::{Format, Printer, Row, interval_column, rounded};
 
 /// The most missing shards that a warning lists.
 const LISTED_SHARDS: usize = 200;
+/// With these widths, the table of one code fits in 80 columns.
+const NARROW: [(&str, usize); 4] = [("ber", 8), ("bker", 8), ("events", 7), ("seconds", 7)];
 
 /// Prints records in full, or as a table of what people look at.
 #[derive(Debug)]
@@ -23,19 +25,26 @@ pub(crate) struct RecordPrinter {
 impl RecordPrinter {
     pub(crate) fn new(format: Format) -> Self {
         Self {
-            printer: Printer::new(format),
+            printer: Printer::new(format).with_narrow(&NARROW),
             format,
             has_bounds: false,
         }
     }
 
+    /// Only the first call may bring records of several codes or settings.
     pub(crate) fn print(&mut self, records: &[Record]) -> io::Result<()> {
         self.has_bounds |= records
             .iter()
             .filter_map(Record::ber)
             .any(|ber| ber.is_upper_bound());
         let rows: Vec<Row> = match self.format {
-            Format::Table => summaries(records),
+            Format::Table => {
+                let code = only_code(records);
+                if let Some(code) = code.filter(|_| !self.printer.has_started()) {
+                    writeln!(io::stdout(), "{code}")?;
+                }
+                summaries(records, code.is_none())
+            }
             _ => records.iter().map(Record::cells).collect(),
         };
         self.printer.print(&rows)
@@ -52,8 +61,16 @@ impl RecordPrinter {
     }
 }
 
+/// The code that all records share, which stands above a table in place of a column.
+fn only_code(records: &[Record]) -> Option<&str> {
+    let mut codes = records.iter().map(|record| &*record.settings.code);
+    codes
+        .next()
+        .filter(|&first| codes.all(|code| code == first))
+}
+
 /// The main columns, and the settings that tell the records of one code apart.
-fn summaries(records: &[Record]) -> Vec<Row> {
+fn summaries(records: &[Record], with_code: bool) -> Vec<Row> {
     const SETTINGS: [&str; 7] = [
         "decoder",
         "window",
@@ -81,7 +98,13 @@ fn summaries(records: &[Record]) -> Vec<Row> {
     records
         .iter()
         .zip(settings)
-        .map(|(record, settings)| [summary(record), settings].concat())
+        .map(|(record, settings)| {
+            let code = with_code.then(|| ("code", Cell::text(&record.settings.code)));
+            code.into_iter()
+                .chain(summary(record))
+                .chain(settings)
+                .collect()
+        })
         .collect()
 }
 
@@ -93,7 +116,6 @@ fn summary(record: &Record) -> Row {
         None => "-".to_owned(),
     };
     vec![
-        ("code", Cell::text(&record.settings.code)),
         ("p", Cell::Number(record.p)),
         ("ber", Cell::Text(rate(record.ber()))),
         interval_column(record.ber().filter(|ber| !ber.is_upper_bound())),
