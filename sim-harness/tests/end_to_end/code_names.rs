@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use sim_harness::CodeSpec;
 
+use crate::command::Scratch;
 use crate::samples::seeded;
 
 #[test]
@@ -76,6 +77,44 @@ fn every_preset_has_the_rate_in_its_name() {
             (spec.rate(), spec.build().unwrap().rate()),
             (rate, rate),
             "{name}"
+        );
+    }
+}
+
+#[test]
+fn a_preset_that_changes_take_off_its_rate_gets_a_note() {
+    let scratch = Scratch::new();
+    let (_, messages) = scratch.exits(0, "info pff-5/6:size=120");
+    assert!(
+        messages.contains("has the rate 0.775, not 5/6"),
+        "{messages}"
+    );
+    assert!(messages.contains("info --rate 5/6 --t 3"), "{messages}");
+    for code in [
+        "pff-5/6",
+        "pff-5/6:span=3",
+        "pff-5/6:t=4,size=216",
+        "pff:t=3,size=120",
+        "g709:",
+    ] {
+        assert_eq!(scratch.exits(0, &format!("info {code}")).1, "", "{code}");
+    }
+    // The wrong flag ends each call before its work begins.
+    for call in [
+        "simulate --code",
+        "floor --code",
+        "encode --code",
+        "channel --code",
+        "decode --code",
+        "info --code",
+        "design",
+        "design --code",
+        "reproduce --code",
+    ] {
+        let (_, messages) = scratch.exits(2, &format!("{call} pff-4/5-t4:t=3 --isa mmx"));
+        assert!(
+            messages.contains("rate 0.85, not 4/5"),
+            "{call}: {messages}"
         );
     }
 }

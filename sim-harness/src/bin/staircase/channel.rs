@@ -5,7 +5,7 @@ use sim_harness::{CodeSpec, file};
 
 use crate::failure::{Failure, note};
 use crate::streams::{Paths, Text, read_as};
-use crate::sweep;
+use crate::{code_name, sweep};
 
 /// Flip the bits of a file at random, as a binary symmetric channel does
 #[derive(Debug, clap::Args)]
@@ -24,7 +24,7 @@ pub(crate) struct Args {
     text: Option<Text>,
 
     /// The code of the text stream
-    #[arg(long, requires = "text")]
+    #[arg(long, requires = "text", value_parser = code_name::parse)]
     code: Option<CodeSpec>,
 
     #[command(flatten)]

@@ -6,6 +6,7 @@ use sim_harness::CodeSpec;
 use sim_harness::file::{Decoder, Error, Fault, HeaderError, Report};
 use staircase_core::Algorithm;
 
+use crate::code_name;
 use crate::decoder_args::DecoderArgs;
 use crate::failure::{Failure, note};
 use crate::streams::{Paths, Text, read_as};
@@ -18,7 +19,7 @@ use crate::streams::{Paths, Text, read_as};
 #[command(after_help = "Example:\n  staircase decode noisy.stc -o back.jpg")]
 pub(crate) struct Args {
     /// The code of a raw stream; a coded file names its own
-    #[arg(long)]
+    #[arg(long, value_parser = code_name::parse)]
     code: Option<CodeSpec>,
 
     /// Read a raw stream, and write all its information bits with the zeros that fill the last block

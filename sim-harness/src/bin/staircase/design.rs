@@ -6,6 +6,7 @@ use sim_harness::CodeSpec;
 use sim_harness::export::{Dense, Design, DesignError, ExportedFile};
 use sim_harness::results::Cell;
 
+use crate::code_name;
 use crate::failure::{Failure, note};
 use crate::printer::{Format, Printer, Row};
 
@@ -19,11 +20,11 @@ use crate::printer::{Format, Printer, Row};
   staircase design --from design/design.json -o copy")]
 pub(crate) struct Args {
     /// A preset (pff-5/6), a preset with changes (pff-5/6:span=3) or a family with parameters
-    #[arg(required_unless_present_any = ["code_flag", "from"])]
+    #[arg(required_unless_present_any = ["code_flag", "from"], value_parser = code_name::parse)]
     code: Option<CodeSpec>,
 
     /// The same as CODE
-    #[arg(long = "code", value_name = "CODE", conflicts_with_all = ["code", "from"])]
+    #[arg(long = "code", value_name = "CODE", conflicts_with_all = ["code", "from"], value_parser = code_name::parse)]
     code_flag: Option<CodeSpec>,
 
     /// Load and verify a saved design in place of CODE

@@ -2,6 +2,7 @@
 
 use sim_harness::{CodeSpec, file};
 
+use crate::code_name;
 use crate::failure::Failure;
 use crate::streams::{Paths, Text};
 
@@ -14,7 +15,7 @@ use crate::streams::{Paths, Text};
 pub(crate) struct Args {
     /// A preset (pff-5/6), a preset with changes (pff-5/6:span=3) or a family with parameters
     /// (sc:t=2,size=128,extended)
-    #[arg(long)]
+    #[arg(long, value_parser = code_name::parse)]
     code: CodeSpec,
 
     /// Write only the code's blocks: no header, length or checksums

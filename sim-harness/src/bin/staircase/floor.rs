@@ -12,7 +12,7 @@ use crate::decoder_args::DecoderArgs;
 use crate::failure::{Failure, note};
 use crate::printer::{Format, Printer, Row, interval_column, rounded};
 use crate::sweep::Sweep;
-use crate::values;
+use crate::{code_name, values};
 
 /// Estimate the error floor, by formula and by importance sampling
 ///
@@ -26,7 +26,7 @@ use crate::values;
 pub(crate) struct Args {
     /// A preset (pff-5/6), a preset with changes (pff-5/6:span=3) or a family with parameters
     /// (sc:t=2,size=128,extended)
-    #[arg(long)]
+    #[arg(long, value_parser = code_name::parse)]
     code: CodeSpec,
 
     /// Crossover probabilities: a list (0.0142,0.0144) or START:STOP:STEP

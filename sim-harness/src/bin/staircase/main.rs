@@ -1,6 +1,7 @@
 //! The `staircase` command: a thin shell over the `sim_harness` library, a file for each subcommand.
 
 mod channel;
+mod code_name;
 mod completions;
 mod decode;
 mod decoder_args;

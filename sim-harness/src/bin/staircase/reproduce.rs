@@ -14,7 +14,7 @@ use sim_harness::results::Journal;
 use crate::decoder_args::DecoderArgs;
 use crate::failure::{Failure, note};
 use crate::monitor::Monitor;
-use crate::{plot, values};
+use crate::{code_name, plot, values};
 
 /// Reproduce the paper's tables and figure, or treat other codes the same way
 ///
@@ -35,7 +35,7 @@ pub(crate) struct Args {
     budget: Duration,
 
     /// A code to measure; repeat the flag for more [default: the paper's twelve]
-    #[arg(long)]
+    #[arg(long, value_parser = code_name::parse)]
     code: Vec<CodeSpec>,
 
     /// Seed of the noise

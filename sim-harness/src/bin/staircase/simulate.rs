@@ -17,7 +17,7 @@ use crate::monitor::Monitor;
 use crate::printer::Format;
 use crate::records::RecordPrinter;
 use crate::sweep::Sweep;
-use crate::{plot, values};
+use crate::{code_name, plot, values};
 
 const DEFAULT_MAX_BITS: u64 = 10_000_000_000;
 const LIMITS: &str = "Limits (a point ends at the first one reached)";
@@ -33,7 +33,7 @@ const LIMITS: &str = "Limits (a point ends at the first one reached)";
 pub(crate) struct Args {
     /// A preset (pff-5/6), a preset with changes (pff-5/6:span=3) or a family with parameters
     /// (sc:t=2,size=128,extended)
-    #[arg(long)]
+    #[arg(long, value_parser = code_name::parse)]
     code: CodeSpec,
 
     /// Crossover probabilities: a list (0.0142,0.0144) or START:STOP:STEP, at most 10000

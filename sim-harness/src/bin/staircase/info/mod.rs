@@ -10,7 +10,7 @@ use staircase_core::{Code, DecoderOptions, Parameters};
 
 use crate::failure::{Failure, note};
 use crate::printer::{Format, Printer};
-use crate::{design, values};
+use crate::{code_name, design, values};
 use facts::{gains, limits, print_labelled, row, stream, structure, summary};
 
 /// Describe a code, list the presets, or find the codes that reach a rate
@@ -25,10 +25,11 @@ use facts::{gains, limits, print_labelled, row, stream, structure, summary};
 pub(crate) struct Args {
     /// A preset (pff-5/6), a preset with changes (pff-5/6:span=3) or a family with parameters
     /// (sc:t=2,size=128,extended) [default: list the presets]
+    #[arg(value_parser = code_name::parse)]
     code: Option<CodeSpec>,
 
     /// The same as CODE
-    #[arg(long = "code", value_name = "CODE")]
+    #[arg(long = "code", value_name = "CODE", value_parser = code_name::parse)]
     code_flag: Option<CodeSpec>,
 
     /// Load, verify and describe a saved design in place of CODE
