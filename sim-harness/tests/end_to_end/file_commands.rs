@@ -83,6 +83,33 @@ fn pipes_carry_coded_files_raw_streams_and_text() {
 }
 
 #[test]
+fn the_channel_does_not_take_a_text_stream_for_bytes() {
+    let (scratch, _) = prepared();
+    scratch.exits(0, "encode --raw --code sc-3/4 --text hex data -o hex");
+    scratch.exits(0, "encode --raw --code sc-3/4 --text binary data -o binary");
+    let saved_by_an_editor = format!("\u{feff}{}", scratch.read("hex").replace('\n', "\r\n"));
+    let utf16 = saved_by_an_editor.encode_utf16().flat_map(u16::to_le_bytes);
+    scratch.write("utf16", utf16.collect::<Vec<_>>());
+    for name in ["hex", "binary", "utf16"] {
+        let (_, messages) = scratch.exits(2, &format!("channel --p 0.01 {name} -o out"));
+        assert!(
+            messages.contains("give the --text and --code"),
+            "{messages}"
+        );
+        assert_eq!(scratch.names(), ["binary", "coded", "data", "hex", "utf16"]);
+    }
+
+    // A row of this code holds the whole title of its payload.
+    scratch.exits(0, "encode --raw --code sc-13/14 hex -o raw");
+    assert!(bytes(&scratch, "raw").starts_with(b"// staircase text stream, version 1\n"));
+    scratch.write("short", "// a comment\n0101\n");
+    for name in ["raw", "short"] {
+        scratch.exits(0, &format!("channel --p 0 {name} -o out"));
+        assert!(bytes(&scratch, "out") == bytes(&scratch, name));
+    }
+}
+
+#[test]
 fn what_is_recovered_is_kept_and_replaces_nothing() {
     let (scratch, data) = prepared();
     let mut coded = bytes(&scratch, "coded");

@@ -1,11 +1,17 @@
 //! `staircase channel`
 
+use std::io::{Cursor, Read};
+
+use sim_harness::CodeSpec;
 use sim_harness::channel::{Channel, Probability};
-use sim_harness::{CodeSpec, file};
+use sim_harness::file::{self, Error, TextFormat};
 
 use crate::failure::{Failure, note};
 use crate::streams::{Paths, Text, read_as};
 use crate::{code_name, sweep};
+
+/// Several rows of the largest raw stream, whose parity shows that it is not text.
+const INSPECTED_BYTES: u64 = 4096;
 
 /// Flip the bits of a file at random, as a binary symmetric channel does
 #[derive(Debug, clap::Args)]
@@ -36,7 +42,10 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let code = args.code.as_ref().map(CodeSpec::build).transpose();
     let format = Text::format(args.text, code.map_err(Failure::usage)?.as_ref())?;
     let (input, mut output) = paths.open()?;
-    let input = read_as(format.as_ref(), input);
+    let input = match format {
+        Some(_) => read_as(format.as_ref(), input),
+        None => refuse_text(input, paths)?,
+    };
     let transmitted = output
         .write_as(format.as_ref(), |output| {
             file::transmit(&mut Channel::new(args.p, args.seed), input, output)
@@ -46,4 +55,21 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let (flipped, sent) = (transmitted.flipped_bits, transmitted.sent_bits);
     note(format_args!("flipped {flipped} of {sent} bits"));
     Ok(())
+}
+
+/// Noise on the characters of a text stream would leave nothing that `decode` can read.
+fn refuse_text(mut input: Box<dyn Read>, paths: &Paths) -> Result<Box<dyn Read>, Failure> {
+    let mut start = Vec::new();
+    let read = input.by_ref().take(INSPECTED_BYTES).read_to_end(&mut start);
+    read.map_err(|error| paths.failure(Error::Read(error)))?;
+    if TextFormat::has_title(&start) {
+        return Err(Failure::usage(
+            "the input is a text stream; give the --text and --code that it was encoded with",
+        ));
+    }
+    // After its end, a terminal would wait for more.
+    Ok(match start.len() as u64 {
+        INSPECTED_BYTES => Box::new(Cursor::new(start).chain(input)),
+        _ => Box::new(Cursor::new(start)),
+    })
 }

@@ -8,12 +8,15 @@ use std::io::{self, Read, Write};
 
 use staircase_core::Code;
 
+use characters::Characters;
 pub use read::TextReader;
 pub use write::TextWriter;
 
 /// The first line is a comment of these words and the version.
 const TITLE: &str = "staircase text stream, version ";
 const VERSION: u32 = 1;
+/// DOS programs end a file with it.
+const CONTROL_Z: char = '\u{1a}';
 
 /// The digits of a text stream.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -193,6 +196,17 @@ impl TextFormat {
             return Err(TextError::AmbiguousTail);
         }
         Ok(format)
+    }
+
+    /// Whether a file that begins with `start` is a text stream: it has the title line, and is text
+    /// throughout. A raw stream can begin with a payload's title, so give a few rows' worth.
+    pub fn has_title(start: &[u8]) -> bool {
+        let mut characters = Characters::new(start);
+        let text: String = std::iter::from_fn(|| characters.next().ok()?).collect();
+        let comment = text.trim_start().strip_prefix("//");
+        comment.is_some_and(|comment| comment.trim_start().starts_with(TITLE))
+            && (text.chars())
+                .all(|one| one.is_whitespace() || one == CONTROL_Z || !one.is_control())
     }
 
     /// Reads text from `text` and yields the raw stream.

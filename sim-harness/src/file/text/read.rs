@@ -4,10 +4,7 @@ use std::collections::VecDeque;
 use std::io::{self, Read};
 
 use super::characters::Characters;
-use super::{Lines, TITLE, TextError, TextFormat, VERSION};
-
-/// DOS programs end a file with it.
-const CONTROL_Z: char = '\u{1a}';
+use super::{CONTROL_Z, Lines, TITLE, TextError, TextFormat, VERSION};
 
 /// Reads text and yields the raw stream that it spells; made by [`TextFormat::reader`].
 ///
