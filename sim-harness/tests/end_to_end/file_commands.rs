@@ -216,7 +216,8 @@ mod linux {
     use std::io::Write;
     use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
     use std::os::unix::process::ExitStatusExt;
-    use std::process::Command;
+    use std::process::{Child, ChildStdin, Command};
+    use std::sync::Arc;
 
     use super::*;
 
@@ -310,28 +311,53 @@ mod linux {
         }
     }
 
+    /// Signals an `encode` from standard input that has its draft open, and keeps that input open.
+    fn signal_at_work(mut command: Command, scratch: &Scratch, signal: i32) -> (Child, ChildStdin) {
+        let files = scratch.names().len();
+        let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
+        // More than a pipe holds: the command is at work when this returns, then waits for more.
+        let mut input = child.stdin.take().unwrap();
+        input.write_all(&vec![7; 1_200_000]).unwrap();
+        assert_eq!(scratch.names().len(), files + 1);
+        let kill = format!("kill -{signal} {}", child.id());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &kill])
+                .status()
+                .unwrap()
+                .success()
+        );
+        (child, input)
+    }
+
     #[test]
     fn an_interrupted_run_leaves_the_old_file_and_no_draft() {
-        let (scratch, data) = prepared();
+        // If the tests run under nohup, this keeps the command from inheriting that.
+        signal_hook::flag::register_conditional_default(1, Arc::new(true.into())).unwrap();
+        let (scratch, _) = prepared();
         scratch.write("out", "precious");
-        for signal in [2, 15] {
-            let mut command = scratch.command("encode --code sc-3/4 - -o out");
-            let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
-            // More than a pipe holds: the command is at work when this returns, then waits for more.
-            let mut input = child.stdin.take().unwrap();
-            input.write_all(&data.repeat(6)).unwrap();
-            assert_eq!(scratch.names().len(), 4);
-            let kill = format!("kill -{signal} {}", child.id());
-            assert!(
-                Command::new("sh")
-                    .args(["-c", &kill])
-                    .status()
-                    .unwrap()
-                    .success()
-            );
+        for signal in [1, 2, 15] {
+            let command = scratch.command("encode --code sc-3/4 - -o out");
+            let (mut child, _input) = signal_at_work(command, &scratch, signal);
             assert_eq!(child.wait().unwrap().signal(), Some(signal));
             assert_eq!(scratch.names(), ["coded", "data", "out"]);
             assert_eq!(scratch.read("out"), "precious");
         }
+    }
+
+    #[test]
+    fn under_nohup_a_hangup_does_not_end_the_run() {
+        let scratch = Scratch::new();
+        let mut command = Command::new("nohup");
+        command
+            .arg(env!("CARGO_BIN_EXE_staircase"))
+            .args(["encode", "--code", "sc-3/4", "-", "-o", "out"])
+            .current_dir(scratch.path(""))
+            .stdout(Stdio::null());
+        let (mut child, mut input) = signal_at_work(command, &scratch, 1);
+        input.write_all(&vec![7; 1_200_000]).unwrap();
+        drop(input);
+        assert!(child.wait().unwrap().success());
+        assert_eq!(scratch.names(), ["out"]);
     }
 }

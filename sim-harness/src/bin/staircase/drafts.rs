@@ -5,10 +5,10 @@ use std::path::Path;
 
 use sim_harness::file::Output;
 
-/// As [`Output::create`], and Ctrl-C or SIGTERM leaves no draft behind.
+/// As [`Output::create`], and Ctrl-C, SIGTERM or, on Linux, SIGHUP leaves no draft behind.
 #[cfg(unix)]
 pub(crate) fn create(path: &Path) -> io::Result<Output> {
-    use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
     use signal_hook::{iterator::Signals, low_level::emulate_default_handler};
 
     // No draft is made for these, and opening a FIFO waits for a reader: Ctrl-C must still work.
@@ -17,7 +17,8 @@ pub(crate) fn create(path: &Path) -> io::Result<Output> {
     }
     // Signals are held from before the draft exists. A thread acts on them, since the work may be
     // blocked on its input.
-    let mut signals = Signals::new([SIGINT, SIGTERM, SIGXFSZ])?;
+    let hangup = (is_ignored(SIGHUP) == Some(false)).then_some(SIGHUP);
+    let mut signals = Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hangup))?;
     let output = Output::create(path)?;
     let draft = output.draft_path().map(Path::to_owned);
     std::thread::Builder::new().spawn(move || {
@@ -28,6 +29,17 @@ pub(crate) fn create(path: &Path) -> io::Result<Output> {
         }
     })?;
     Ok(output)
+}
+
+/// Catching a signal that `nohup` has set to be ignored would let it end the command after all.
+/// Only Linux tells without `unsafe`.
+#[cfg(unix)]
+fn is_ignored(signal: i32) -> Option<bool> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let mask = status
+        .lines()
+        .find_map(|line| line.strip_prefix("SigIgn:"))?;
+    Some(u128::from_str_radix(mask.trim(), 16).ok()? >> (signal - 1) & 1 == 1)
 }
 
 #[cfg(not(unix))]
