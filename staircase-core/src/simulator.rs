@@ -63,6 +63,7 @@ impl SentBlock {
     }
 
     /// How many bits it sends. Positions count them in the order of the raw stream.
+    #[inline]
     pub fn bits(&self) -> u32 {
         (self.rows * self.columns.len()) as u32
     }
@@ -172,7 +173,7 @@ impl Simulator {
                     self.code.geometry().shapes[self.window.next_phase()],
                     sent >= payload_blocks,
                 );
-                draw_errors(sent, shape, tail, &mut channel, &mut self.errors)?;
+                draw_errors(kernels, sent, shape, tail, &mut channel, &mut self.errors)?;
                 sent += 1;
                 self.window.begin_block(tail);
                 self.window.add_errors(&self.errors, true);
@@ -240,6 +241,7 @@ impl Simulator {
                 }
                 let (original, tail) = (&encoder.period()[phase], sent >= payload_blocks);
                 draw_errors(
+                    kernels,
                     sent,
                     self.code.shape(sent),
                     tail,
@@ -294,7 +296,9 @@ impl Simulator {
     }
 }
 
+#[inline(always)]
 fn draw_errors(
+    kernels: Kernels,
     number: u64,
     shape: BlockShape,
     tail: bool,
@@ -308,22 +312,12 @@ fn draw_errors(
     };
     errors.clear();
     channel(&block, errors);
-    let (position, bits) = (
-        Kernels::active().run(
-            #[inline(always)]
-            || {
-                errors
-                    .iter()
-                    .fold(0, |greatest, &position| position.max(greatest))
-            },
-        ),
-        block.bits(),
-    );
-    if errors.is_empty() || position < bits {
-        Ok(())
-    } else {
-        Err(Error::PositionOutsideBlock { position, bits })
+    let bits = block.bits();
+    if kernels.all_below(errors, bits) {
+        return Ok(());
     }
+    let position = errors.iter().copied().max().unwrap_or(0);
+    Err(Error::PositionOutsideBlock { position, bits })
 }
 
 impl std::fmt::Debug for Simulator {

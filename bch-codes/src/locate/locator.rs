@@ -7,7 +7,11 @@ use super::quintic::Quintic;
 use super::vector::VectorDecoder;
 use super::{Batch, ErrorLocation, Shape};
 
-pub(crate) struct Locator(Method);
+pub(crate) struct Locator {
+    method: Method,
+    /// The limbs of a syndrome.
+    pub(super) limbs: usize,
+}
 
 enum Method {
     One(VectorDecoder<Linear, 1>),
@@ -22,19 +26,23 @@ impl Locator {
     pub(crate) fn new(shape: &Shape) -> Self {
         let field = &shape.field;
         let small = field.degree() <= MAX_FIELD_DEGREE;
-        Self(match shape.radius {
+        let method = match shape.radius {
             1 => Method::One(VectorDecoder::new(shape, Linear)),
             2 => Method::Two(VectorDecoder::new(shape, Quadratic::new(field))),
             3 => Method::Three(VectorDecoder::new(shape, Cubic::new(field))),
             4 if small => Method::Four(VectorDecoder::new(shape, Quintic::new(shape))),
             5 if small => Method::Five(VectorDecoder::new(shape, Quintic::new(shape))),
             _ => Method::General(BerlekampMassey::new(shape)),
-        })
+        };
+        Self {
+            method,
+            limbs: shape.limbs(),
+        }
     }
 
     #[inline]
     pub(super) fn locate(&self, batch: &Batch<'_>, found: &mut Vec<ErrorLocation>) {
-        match &self.0 {
+        match &self.method {
             Method::One(decoder) => decoder.locate(batch, found),
             Method::Two(decoder) => decoder.locate(batch, found),
             Method::Three(decoder) => decoder.locate(batch, found),

@@ -126,7 +126,7 @@ impl BchCode {
     #[inline]
     pub fn locate_batch(&self, labels: &[u16], syndromes: &[u32], found: &mut Vec<ErrorLocation>) {
         // Batches are often tiny, and a division would show.
-        let stride = match self.0.shape.limbs() {
+        let stride = match self.0.locator.limbs {
             1 => syndromes.len(),
             limbs => syndromes.len() / limbs,
         };

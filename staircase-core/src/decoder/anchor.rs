@@ -13,11 +13,10 @@
 //! A correction whose trust exceeds the claims against it goes ahead and those anchors are undone.
 //! Any other is held back and tried again at the next visit.
 
-use super::batch::Batch;
+use super::batch::{Batch, Visit};
 use super::state::{State, Time};
 use super::sweep_log::SweepLog;
 use super::tables::Tables;
-use crate::kernels::Effects;
 
 /// One flip fewer, one confirmation, or a dispute over an anchor's own flip: odds of 64 to 1.
 const STEP: i32 = 12;
@@ -55,17 +54,17 @@ struct Conflict {
 pub(super) struct Anchors {
     /// By ring index.
     records: Vec<Record>,
-
+    candidates: Vec<u32>,
     conflicts: Vec<Conflict>,
     overruled: Vec<u32>,
 }
 
 impl Anchors {
     pub(super) fn new(state: &State, batch: &Batch) -> Self {
-        let most_conflicts = batch.effects.capacity() * (1 + batch.further.len());
+        let most_conflicts = batch.effects.most_places();
         Self {
             records: vec![Record::default(); state.ring_words()],
-
+            candidates: vec![0; batch.effects.capacity()],
             conflicts: vec![Conflict::default(); most_conflicts + 1],
             overruled: Vec::with_capacity(most_conflicts),
         }
@@ -75,33 +74,41 @@ impl Anchors {
         self.records.copy_from_slice(&other.records);
     }
 
-    /// Rejects the corrections that lose their conflicts. The stage has `age` newer stages in the
-    /// window, and `older` older ones.
+    /// Rejects the corrections that lose their conflicts.
     #[inline(always)]
-    pub(super) fn screen(
-        &mut self,
-        tables: &Tables,
-        state: &mut State,
-        batch: &mut Batch,
-        time: Time,
-        [age, older]: [usize; 2],
-    ) {
-        let (phase, first_word) = (state.phase(tables, time), state.first_word(time));
+    pub(super) fn screen(&mut self, visit: Visit<'_>, state: &mut State, batch: &mut Batch) {
+        let Visit {
+            tables,
+            phase,
+            time,
+            age,
+            older,
+            ..
+        } = visit;
+        let first_word = visit.frame.own_words as usize;
         let trust = phase.miscorrection_rarity
             + TRUST_BY_AGE[age.min(2)]
             + if older < 2 { LAST_CHANCE } else { 0 };
-        for word in batch
-            .found
-            .iter()
-            .map(|flip| first_word + usize::from(flip.label()))
-        {
-            let spared_flips = (phase.radius - state.history.of(word).len()) as i32;
-            self.records[word].trust = (trust + STEP * spared_flips).min(i8::MAX.into()) as i8;
+        let (records, counts) = (
+            &mut self.records[first_word..],
+            state.history.counts(first_word),
+        );
+        let (records, counts) = (&mut records[..phase.words], &counts[..phase.words]);
+        let flipless = trust + STEP * phase.radius as i32;
+        for word in batch.found.iter().map(|flip| usize::from(flip.label())) {
+            let trust = flipless - STEP * i32::from(counts[word]);
+            records[word].trust = trust.min(i8::MAX.into()) as i8;
         }
 
-        let mut count = self.list_conflicts(0, state, first_word, &batch.found, &batch.effects);
-        for further in &batch.further[..phase.stage.sparse.len()] {
-            count = self.list_conflicts(count, state, first_word, batch.effects.shared(), further);
+        let mut count = self.list_conflicts(
+            0,
+            state,
+            first_word,
+            &batch.found,
+            batch.effects.first_places(),
+        );
+        for places in batch.effects.further_places() {
+            count = self.list_conflicts(count, state, first_word, batch.effects.shared(), places);
         }
         self.weigh(tables, state, count);
 
@@ -120,7 +127,7 @@ impl Anchors {
                     .rejected
                     .add_if(true, (challenger as usize - first_word) as u16);
                 state.retry(challenger as usize);
-                state.slot_mut(time).dirty = true;
+                state.schedule.disturb(time);
             }
         }
         for conflict in &self.conflicts[..count] {
@@ -134,18 +141,27 @@ impl Anchors {
     }
 
     /// Appends the conflicts of these flips to the first `count`, and returns the new count.
-    #[inline(always)]
+    #[inline(never)]
     fn list_conflicts(
         &mut self,
         mut count: usize,
         state: &State,
         first_word: usize,
         flips: &[bch_codes::ErrorLocation],
-        effects: &Effects,
+        [words, checks]: [&[u32]; 2],
     ) -> usize {
-        for ((flip, &anchor), &check) in flips.iter().zip(effects.words()).zip(effects.checks()) {
+        // Few flips land in a word whose first limb is zero, so that is asked first, and quickly.
+        let mask = state.ring_words() - 1;
+        let [settled, pending] = state.rings.plane(0).map(|ring| &ring[..=mask]);
+        let (candidates, mut listed) = (&mut self.candidates[..], 0);
+        for (index, word) in (0..).zip(words.iter().map(|&word| word as usize & mask)) {
+            candidates[listed] = index;
+            listed += usize::from(settled[word] == pending[word]);
+        }
+        for index in candidates[..listed].iter().map(|&index| index as usize) {
+            let (anchor, check) = (words[index], checks[index]);
             self.conflicts[count] = Conflict {
-                challenger: first_word as u32 + u32::from(flip.label()),
+                challenger: first_word as u32 + u32::from(flips[index].label()),
                 anchor,
                 check,
             };
@@ -207,11 +223,14 @@ impl Anchors {
     #[inline(always)]
     pub(super) fn undo_overruled(
         &mut self,
-        tables: &Tables,
+        visit: Visit<'_>,
         state: &mut State,
-        oldest: Time,
         log: &mut SweepLog,
     ) {
+        let tables = visit.tables;
+        let oldest = visit
+            .time
+            .wrapping_sub(visit.older + tables.geometry.memory);
         while let Some(anchor) = self.overruled.pop() {
             let past_oldest = state.stage_of(
                 (anchor as usize).wrapping_sub(state.first_word(oldest)) & (state.ring_words() - 1),
@@ -222,12 +241,12 @@ impl Anchors {
                 for index in 0..state.history.of(anchor as usize).len() {
                     let position = state.history.of(anchor as usize)[index];
                     if !is_confirmed(tables, state, stage, anchor, position) {
-                        log.record(&[state.flip(
+                        log.record_one(state.flip(
                             tables,
                             stage,
                             anchor as usize - state.first_word(stage),
                             position.into(),
-                        )]);
+                        ));
                     }
                 }
             }
@@ -239,7 +258,7 @@ impl Anchors {
 /// Whether a place is in a word that has all its bits and is a codeword.
 #[inline(always)]
 fn is_anchor(state: &State, word: u32, check: u32) -> bool {
-    state.is_codeword(word as usize)
+    state.rings.is_codeword(word as usize)
         & state.slot(state.stage_of(word as usize)).complete
         & (check != 0)
 }
@@ -250,7 +269,6 @@ fn is_confirmed(tables: &Tables, state: &State, stage: Time, word: u32, position
     let link = state
         .phase(tables, stage)
         .stage
-        .dense
         .get(position.into(), word - state.first_word(stage) as u32);
     let frame = state.frame(stage);
     is_anchor(state, frame.word(link.high()), frame.check(link.high()))

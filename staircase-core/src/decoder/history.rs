@@ -31,20 +31,27 @@ impl History {
     }
 
     /// Notes the corrections of the stage that starts at `first_word`.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn record(&mut self, first_word: usize, flips: &[ErrorLocation]) {
+        let radius = self.radius;
         let (counts, positions) = (
             &mut self.counts[first_word..],
-            &mut self.positions[first_word * self.radius..],
+            &mut self.positions[first_word * radius..],
         );
         let (mut previous, mut count) = (usize::MAX, 0);
         for flip in flips {
             let word = usize::from(flip.label());
-            count = count * usize::from(word == previous) + 1;
-            previous = word;
-            positions[word * self.radius + count - 1] = flip.position();
+            count = std::hint::select_unpredictable(word == previous, count, 0);
+            positions[word * radius + count] = flip.position();
+            (previous, count) = (word, count + 1);
             counts[word] = count as u8;
         }
+    }
+
+    /// How many bits each word flipped, from this one on.
+    #[inline(always)]
+    pub(super) fn counts(&self, first_word: usize) -> &[u8] {
+        &self.counts[first_word..]
     }
 
     /// The positions that a word flipped.

@@ -13,6 +13,8 @@ mod blocks;
 mod history;
 mod links;
 mod options;
+mod rules;
+mod schedule;
 mod stall;
 mod state;
 mod sweep_log;

@@ -58,7 +58,7 @@ impl StallRemover {
             syndrome: Vec::with_capacity(window.tables.limbs),
             positions: Vec::with_capacity(window.tables.radius),
             saved_state: window.state.clone(),
-            saved_anchors: window.anchors.clone(),
+            saved_anchors: window.rules.anchors.clone(),
         }
     }
 
@@ -72,7 +72,7 @@ impl StallRemover {
                 return;
             }
             self.saved_state.copy_from(&window.state);
-            if let (Some(saved), Some(anchors)) = (&mut self.saved_anchors, &window.anchors) {
+            if let (Some(saved), Some(anchors)) = (&mut self.saved_anchors, &window.rules.anchors) {
                 saved.copy_from(anchors);
             }
             let before = self.count_failing(window);
@@ -138,7 +138,7 @@ impl StallRemover {
                     other_words(window, time, word, position.into()).any(is_known)
                 };
                 if flipped.len() == phase.radius
-                    && state.is_codeword(first + word)
+                    && state.rings.is_codeword(first + word)
                     && flipped.iter().all(into_suspect)
                     && !self.suspects.contains(&(time, word))
                     && self.suspects.len() < MAX_SUSPECTS
@@ -157,12 +157,11 @@ impl StallRemover {
         for index in 0..self.suspects.len() {
             let (time, word) = self.suspects[index];
             let phase = state.phase(tables, time);
-            let limbs = state
-                .limbs_of(state.first_word(time) + word)
-                .take(phase.limbs);
+            let index = state.first_word(time) + word;
+            let planes = (0..phase.limbs).map(|limb| state.rings.plane(limb));
             self.syndrome.clear();
             self.syndrome
-                .extend(limbs.map(|limb| state.settled[limb] ^ state.pending[limb]));
+                .extend(planes.map(|[settled, pending]| settled[index] ^ pending[index]));
             if !phase.component.locate(&self.syndrome, &mut self.positions) {
                 continue;
             }
@@ -196,8 +195,10 @@ impl StallRemover {
             };
             let length = tables.geometry.stages[state.slot(stage).phase].length();
             (0..length).filter(crosses).map(move |position| {
-                let link =
-                    (state.phase(tables, stage).stage.dense).get(position as u32, word as u32);
+                let link = state
+                    .phase(tables, stage)
+                    .stage
+                    .get(position as u32, word as u32);
                 Crossing {
                     bit: state.frame(stage).bit(link.low()),
                     stage,
@@ -230,7 +231,7 @@ impl StallRemover {
             return true;
         }
         window.state.copy_from(&self.saved_state);
-        if let (Some(anchors), Some(saved)) = (&mut window.anchors, &self.saved_anchors) {
+        if let (Some(anchors), Some(saved)) = (&mut window.rules.anchors, &self.saved_anchors) {
             anchors.copy_from(saved);
         }
         false
@@ -258,9 +259,9 @@ fn other_words(
     position: usize,
 ) -> impl Iterator<Item = usize> {
     let frame = window.state.frame(time);
-    let links = (window.state.phase(&window.tables, time).stage).of(word, position);
-    let places = links.map(|link| link.high());
-    places
+    let links = &window.state.phase(&window.tables, time).stage;
+    links
+        .places(word, position)
         .filter(move |&place| frame.check(place) != 0)
         .map(move |place| frame.word(place) as usize)
 }

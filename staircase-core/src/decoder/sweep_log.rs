@@ -5,7 +5,7 @@
 //! the sweeps repeat, and stopping gives the same result as going on. Near the waterfall it saves
 //! about half of all visits.
 
-use super::state::State;
+use crate::kernels::{Effects, LANES, Rings};
 
 /// Sweeps with more flips than this are taken to have changed something.
 const CAPACITY: usize = 2048;
@@ -16,14 +16,16 @@ const WAS_SET: u32 = 1 << 31;
 /// The bits flipped in the current sweep and in the one before.
 #[derive(Debug, Clone)]
 pub(super) struct SweepLog {
-    current: Sweep,
-    previous: Sweep,
+    current: Box<Sweep>,
+    previous: Box<Sweep>,
+    /// In all lanes together, the sum of the current sweep and of some spare bits.
+    sums: [u32; LANES],
     first: bool,
 }
 
 #[derive(Debug, Clone)]
 struct Sweep {
-    bits: Vec<u32>,
+    bits: [u32; CAPACITY + LANES],
     flips: usize,
     /// The XOR of the bits: zero if they cancel, and hardly ever otherwise.
     sum: u32,
@@ -31,14 +33,15 @@ struct Sweep {
 
 impl SweepLog {
     pub(super) fn new() -> Self {
-        let empty = Sweep {
-            bits: vec![0; CAPACITY],
+        let empty = Box::new(Sweep {
+            bits: [0; _],
             flips: 0,
             sum: 0,
-        };
+        });
         Self {
             current: empty.clone(),
             previous: empty,
+            sums: [0; LANES],
             first: true,
         }
     }
@@ -51,36 +54,45 @@ impl SweepLog {
     }
 
     #[inline(always)]
-    pub(super) fn record(&mut self, bits: &[u32]) {
-        let Sweep {
-            bits: log, flips, ..
-        } = &mut self.current;
-        if let Some(room) = log.get_mut(*flips..*flips + bits.len()) {
-            room.copy_from_slice(bits);
+    pub(super) fn record(&mut self, effects: &Effects) {
+        let start = self.current.flips;
+        self.current.flips += effects.bits().len();
+        if self.current.flips <= CAPACITY {
+            let room = self.current.bits[start..].as_chunks_mut().0;
+            for (room, bits) in room.iter_mut().zip(effects.bit_groups()) {
+                *room = *bits;
+                self.sums = std::array::from_fn(|lane| self.sums[lane] ^ bits[lane]);
+            }
         }
-        *flips += bits.len();
+    }
+
+    #[inline(always)]
+    pub(super) fn record_one(&mut self, bit: u32) {
+        self.current.bits[self.current.flips.min(CAPACITY)] = bit;
+        self.current.flips += 1;
+        self.sums[0] ^= bit;
     }
 
     /// Ends a sweep, and says whether the `remaining` ones would bring the state back to this one.
     #[inline(always)]
-    pub(super) fn is_settled(&mut self, state: &mut State, remaining: usize) -> bool {
+    pub(super) fn is_settled(&mut self, rings: &mut Rings, remaining: usize) -> bool {
         let Self {
             current, previous, ..
         } = self;
-        if current.flips == UNLOGGED && self.first {
+        if current.flips == if self.first { UNLOGGED } else { 0 } {
             return true;
         }
-        if let Some(last) = current.bits.get_mut(..current.flips) {
-            current.sum = last.iter().fold(0, |sum, bit| sum ^ bit);
-            if last.is_empty() || current.sum == 0 && cancel(state, last, &mut []) {
+        let sums = std::mem::take(&mut self.sums);
+        if let Some(last) = current.bits[..CAPACITY].get_mut(..current.flips) {
+            current.sum = sums.iter().fold(0, |sum, bits| sum ^ bits) & rings.masks().bit;
+            if current.sum == 0 && cancel(rings.flips_mut(), [last]) {
                 return true;
             }
             if remaining.is_multiple_of(2)
                 && current.sum == previous.sum
-                && previous
-                    .bits
+                && previous.bits[..CAPACITY]
                     .get_mut(..previous.flips)
-                    .is_some_and(|before| cancel(state, last, before))
+                    .is_some_and(|before| cancel(rings.flips_mut(), [last, before]))
             {
                 return true;
             }
@@ -91,26 +103,31 @@ impl SweepLog {
     }
 }
 
-/// Whether every bit stands an even number of times in the two lists: then flipping them all once
-/// more leaves the map as it is.
+/// Whether every bit stands an even number of times in the lists: then flipping them all once more
+/// leaves the map as it is.
 #[inline(always)]
-fn cancel(state: &mut State, first: &mut [u32], second: &mut [u32]) -> bool {
-    let note = |bit: &mut u32| {
-        *bit = *bit & !WAS_SET
-            | if state.is_flipped(*bit & !WAS_SET) {
-                WAS_SET
-            } else {
-                0
+fn cancel<const LISTS: usize>(map: &mut [u64], mut lists: [&mut [u32]; LISTS]) -> bool {
+    let place = |bit: u32| ((bit & !WAS_SET) as usize / 64, bit % 64);
+    let toggle_all = |map: &mut [u64], lists: &[&mut [u32]; LISTS]| {
+        for list in lists {
+            for (word, shift) in list.iter().map(|&bit| place(bit)) {
+                map[word] ^= 1 << shift;
             }
+        }
     };
-    first.iter_mut().chain(&mut *second).for_each(note);
-    let bits = || first.iter().chain(&*second);
-    bits().for_each(|bit| state.toggle(bit & !WAS_SET));
-    let changed = bits().fold(false, |changed, bit| {
-        changed | (state.is_flipped(bit & !WAS_SET) != (bit & WAS_SET != 0))
-    });
-    if changed {
-        bits().for_each(|bit| state.toggle(bit & !WAS_SET));
+    let noted = |map: &[u64], bit: u32| {
+        let (word, shift) = place(bit);
+        bit & !WAS_SET | ((map[word] >> shift) as u32) << WAS_SET.ilog2()
+    };
+    for list in &mut lists {
+        list.iter_mut().for_each(|bit| *bit = noted(map, *bit));
     }
-    !changed
+    toggle_all(map, &lists);
+    let same = lists
+        .iter()
+        .all(|list| list.iter().all(|&bit| bit == noted(map, bit)));
+    if !same {
+        toggle_all(map, &lists);
+    }
+    same
 }

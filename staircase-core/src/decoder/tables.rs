@@ -4,10 +4,10 @@ use std::sync::{Arc, OnceLock};
 
 use gf2_linalg::BitMatrix;
 
-use super::links::{Links, LinksBuilder};
+use super::links::LinksBuilder;
 use crate::family::{ComponentCode, binomial};
 use crate::geometry::{Geometry, Holder, Holders};
-use crate::kernels::{Grid, Link};
+use crate::kernels::{Grid, Link, Links};
 use crate::product::{StageProduct, row_limb};
 
 /// What the decoder needs to know of a code, shared by all its decoders.
@@ -20,7 +20,7 @@ pub(crate) struct Tables {
     pub phases: Vec<Arc<Phase>>,
     pub strides: Strides,
     /// The parity-check columns of all components, in limb planes; column 0 is zero.
-    pub checks: Vec<u32>,
+    pub checks: Arc<[u32]>,
     /// The limbs of the widest syndrome.
     pub limbs: usize,
     /// The largest radius of any component.
@@ -40,7 +40,7 @@ pub(crate) struct Phase {
     /// From a bit of the block to all the words that hold it.
     pub block: Links,
     /// From a position of one of the stage's words to the bit's other places. Those in the same
-    /// stage come only in the sparse layers.
+    /// stage come only in the further tables.
     pub stage: Links,
     /// For a payload block and for a tail block.
     pub grids: [Grid; 2],
@@ -52,6 +52,8 @@ pub(crate) struct Phase {
     pub miscorrection_rarity: i32,
     /// The check column of position 0 of the stage's words.
     pub first_check: usize,
+    /// Whether `shares_bits` or `has_zeros` can rule out a correction.
+    pub is_screened: bool,
     /// Whether some bit lies twice in the stage.
     pub shares_bits: bool,
     /// For each word whether it has known-zero positions; empty if none has.
@@ -222,6 +224,7 @@ impl Compiler<'_> {
             radius: stage.component.radius(),
             miscorrection_rarity: miscorrection_rarity(stage.component()),
             first_check: self.first_checks[phase],
+            is_screened: shares_bits || !has_zeros.is_empty(),
             shares_bits,
             has_zeros,
         }

@@ -2,18 +2,20 @@
 
 use std::sync::Arc;
 
-use super::anchor::Anchors;
-use super::batch::Batch;
+use super::DecoderOptions;
+use super::batch::{Batch, Visit};
+use super::rules::Rules;
 use super::stall::StallRemover;
 use super::state::{Slot, State, Time};
 use super::tables::{Tables, row_stride};
-use super::{Algorithm, DecoderOptions};
 use crate::Error;
 use crate::family::BlockShape;
-use crate::kernels::Kernels;
+use crate::kernels::{Frame, Kernels};
 
 /// The map of flips takes at most 256 MB, and is indexed with 32 bits.
 const MAX_WINDOW_BITS: usize = 1 << 31;
+/// Few enough errors that their effects stay in the first-level cache.
+const INJECTED_AT_ONCE: usize = 256;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Window {
@@ -21,7 +23,9 @@ pub(crate) struct Window {
     pub(super) options: DecoderOptions,
     pub(super) state: State,
     batch: Batch,
-    pub(super) anchors: Option<Anchors>,
+    pub(super) rules: Rules,
+    frames: Arc<[Frame]>,
+    kernels: Kernels,
     stall_remover: Option<Box<StallRemover>>,
     /// The window holds `held` blocks from `oldest` on; the first `unsent` precede the stream.
     pub(super) oldest: Time,
@@ -45,13 +49,15 @@ impl Window {
         options.validate()?;
         let fitting = tables.geometry.memory + 1..=MAX_WINDOW_BITS / tables.strides.block;
         Error::check_range("the window for this code", options.window(), fitting)?;
-        let (state, batch) = (State::new(tables, options), Batch::new(tables));
+        let state = State::new(tables, options);
+        let batch = Batch::new(tables, &state);
         let mut window = Self {
             tables: tables.clone(),
             options,
 
-            anchors: (options.algorithm() == Algorithm::Anchor)
-                .then(|| Anchors::new(&state, &batch)),
+            rules: Rules::new(options, &state, &batch),
+            kernels: Kernels::active(),
+            frames: state.frames.clone(),
             batch,
             stall_remover: None,
             state,
@@ -89,15 +95,18 @@ impl Window {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn kernels(&self) -> Kernels {
-        self.batch.kernels
+        self.kernels
     }
 
+    #[inline(always)]
     pub(crate) fn next_phase(&self) -> usize {
         self.next_phase
     }
 
     /// Takes in a block, so far without errors.
+    #[inline(always)]
     pub(crate) fn begin_block(&mut self, tail: bool) {
         self.held += 1;
         self.state
@@ -116,8 +125,10 @@ impl Window {
             first_sent_column: self.tables.geometry.shapes[phase].sent_columns(tail).start,
             at_edge,
             complete: self.absent_stages == 0,
-            dirty: true,
         };
+        self.state
+            .schedule
+            .add_stage(self.newest(), self.absent_stages == 0);
         self.absent_stages = self.absent_stages.saturating_sub(1);
         self.next_phase = if phase + 1 == self.tables.phases.len() {
             0
@@ -132,14 +143,20 @@ impl Window {
         let time = self.newest();
         self.kernels().run(
             #[inline(always)]
-            || {
-                self.batch.inject(
-                    &self.tables,
-                    &mut self.state,
-                    time,
-                    positions,
-                    with_syndromes,
-                )
+            |kernels| {
+                let (slot, frame) = (
+                    self.state.slot(time),
+                    &self.frames[time & (self.frames.len() - 1)],
+                );
+                let phase = &self.tables.phases[slot.phase];
+                let (grid, effects) = (
+                    &phase.grids[usize::from(slot.tail)],
+                    &mut self.batch.effects,
+                );
+                for positions in positions.chunks(effects.capacity().min(INJECTED_AT_ONCE)) {
+                    kernels.look_up_errors(&phase.block, positions, grid, frame, effects);
+                    kernels.apply_errors(&mut self.state.rings, effects, with_syndromes);
+                }
             },
         );
     }
@@ -156,20 +173,16 @@ impl Window {
             self.state.first_word(self.newest().wrapping_add(ahead)),
             self.tables.phases[phase].words,
         );
-        let ring_words = self.state.ring_words();
-        for (ring, plane) in self
-            .state
-            .pending
-            .chunks_mut(ring_words)
-            .zip(planes.chunks(stride))
-        {
-            for (pending, limb) in ring[first..first + words].iter_mut().zip(plane) {
+        for (limb, plane) in planes.chunks(stride).enumerate() {
+            let [_, pending] = self.state.rings.plane_mut(limb);
+            for (pending, limb) in pending[first..first + words].iter_mut().zip(plane) {
                 *pending ^= limb;
             }
         }
     }
 
     /// Decodes after a new block, and says whether the oldest is now to be released.
+    #[inline(always)]
     pub(crate) fn advance(&mut self) -> bool {
         self.iterate();
         self.held == self.options.window() && self.prepare_release()
@@ -187,10 +200,10 @@ impl Window {
     }
 
     /// Gives a stall its last chance, and drops the oldest block if it precedes the stream.
+    #[inline(always)]
     fn prepare_release(&mut self) -> bool {
-        if let Some(mut remover) = self.stall_remover.take() {
-            remover.remove_stall(self);
-            self.stall_remover = Some(remover);
+        if self.stall_remover.is_some() {
+            self.remove_stall();
         }
         if self.unsent == 0 {
             return true;
@@ -198,6 +211,13 @@ impl Window {
         self.unsent -= 1;
         self.release();
         false
+    }
+
+    fn remove_stall(&mut self) {
+        if let Some(mut remover) = self.stall_remover.take() {
+            remover.remove_stall(self);
+            self.stall_remover = Some(remover);
+        }
     }
 
     /// The words of the oldest block's stage that hold payload and are not codewords.
@@ -215,6 +235,7 @@ impl Window {
         self.state.failing_words(self.oldest, words).count()
     }
 
+    #[inline(always)]
     pub(crate) fn release(&mut self) -> Released<'_> {
         let time = self.oldest;
         (self.oldest, self.held) = (time.wrapping_add(1), self.held - 1);
@@ -228,6 +249,7 @@ impl Window {
         }
     }
 
+    #[inline(always)]
     pub(super) fn newest(&self) -> Time {
         self.oldest.wrapping_add(self.held).wrapping_sub(1)
     }
@@ -236,61 +258,36 @@ impl Window {
     pub(super) fn iterate(&mut self) {
         self.kernels().run(
             #[inline(always)]
-            || {
-                self.batch.log.restart();
-                for remaining in (0..self.options.iterations()).rev() {
-                    for age in 0..self.held.saturating_sub(self.tables.geometry.memory) {
-                        let slot = self.state.slot_mut(self.newest().wrapping_sub(age));
-                        if std::mem::take(&mut slot.dirty) && slot.complete {
-                            self.visit(age);
-                        }
-                    }
-                    if remaining == 0 || self.batch.log.is_settled(&mut self.state, remaining) {
-                        break;
-                    }
-                }
-            },
+            |kernels| self.sweep(kernels),
         );
     }
 
-    /// Decodes the words of one stage together.
     #[inline(always)]
-    fn visit(&mut self, age: usize) {
-        let time = self.newest().wrapping_sub(age);
-        let Self {
-            tables,
-            state,
-            batch,
-            anchors,
-            ..
-        } = self;
-        let phase = state.phase(tables, time);
-        if !batch.propose(phase, state, time) {
-            return;
-        }
-        batch.reject_impossible(tables, phase, state, time);
-        let older = self.held - 1 - tables.geometry.memory - age;
-        if self.options.algorithm() == Algorithm::Genie {
-            batch.reject_wrong(state);
-        } else if phase.shares_bits && age >= older {
-            // The busy newer half of the window is spared the cost.
-            batch.defer_stale(phase, state, time);
-        }
-        batch.drop_rejected(phase, state, time);
-        if state.history.is_kept() {
-            state.history.record(state.first_word(time), &batch.found);
-        }
-        if let Some(anchors) = anchors {
-            anchors.screen(tables, state, batch, time, [age, older]);
-            batch.drop_rejected(phase, state, time);
-        }
-        if batch.found.is_empty() {
-            return;
-        }
-        batch.apply(tables, phase, state, time);
-        state.disturb_neighbours(time);
-        if let Some(anchors) = anchors {
-            anchors.undo_overruled(tables, state, self.oldest, &mut batch.log);
+    fn sweep(&mut self, kernels: Kernels) {
+        let (newest, tables) = (self.newest(), &*self.tables);
+        let count = self.held.saturating_sub(tables.geometry.memory);
+        let stages = self.state.schedule.sweep(count);
+        self.batch.log.restart();
+        for remaining in (0..self.options.iterations()).rev() {
+            let mut sweep = stages;
+            while let Some(age) = self.state.schedule.next(&mut sweep) {
+                let time = newest.wrapping_sub(age);
+                let slot = self.state.slot(time);
+                let visit = Visit {
+                    kernels,
+                    tables,
+                    phase: &tables.phases[slot.phase],
+                    frame: &self.frames[time & (self.frames.len() - 1)],
+                    time,
+                    age,
+                    older: count - 1 - age,
+                    at_edge: slot.at_edge,
+                };
+                self.rules.visit(visit, &mut self.state, &mut self.batch);
+            }
+            if remaining == 0 || self.batch.log.is_settled(&mut self.state.rings, remaining) {
+                break;
+            }
         }
     }
 }

@@ -2,21 +2,26 @@
 
 use std::ops::{Deref, DerefMut};
 
+use super::LANES;
+
 #[derive(Debug, Clone)]
 #[repr(C, align(64))]
-struct Line<T>([T; super::LANES]);
+struct Line<T>([T; LANES]);
 
-/// A zeroed buffer of `u32` or `u64` whose length is a multiple of [`LANES`](super::LANES).
+/// A zeroed buffer of `u32` or `u64`.
 #[derive(Debug, Clone)]
-pub(crate) struct Aligned<T>(Vec<Line<T>>);
+pub(crate) struct Aligned<T> {
+    lines: Box<[Line<T>]>,
+    len: usize,
+}
 
 impl<T: Copy + Default> Aligned<T> {
-    pub(crate) fn new(least_len: usize) -> Self {
-        const { assert!(size_of::<Line<T>>() == super::LANES * size_of::<T>()) };
-        Self(vec![
-            Line([T::default(); super::LANES]);
-            least_len.div_ceil(super::LANES)
-        ])
+    pub(crate) fn new(len: usize) -> Self {
+        const { assert!(size_of::<Line<T>>() == LANES * size_of::<T>()) };
+        Self {
+            lines: vec![Line([T::default(); LANES]); len.div_ceil(LANES)].into(),
+            len,
+        }
     }
 }
 
@@ -25,8 +30,8 @@ impl<T> Deref for Aligned<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        // SAFETY: `new` asserts that lines have no padding, so they are one run of `T`.
-        unsafe { std::slice::from_raw_parts(self.0.as_ptr().cast(), self.0.len() * super::LANES) }
+        // SAFETY: `new` asserts that lines have no padding, so they are one run of `len` or more.
+        unsafe { std::slice::from_raw_parts(self.lines.as_ptr().cast(), self.len) }
     }
 }
 
@@ -34,8 +39,6 @@ impl<T> DerefMut for Aligned<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         // SAFETY: as for `deref`.
-        unsafe {
-            std::slice::from_raw_parts_mut(self.0.as_mut_ptr().cast(), self.0.len() * super::LANES)
-        }
+        unsafe { std::slice::from_raw_parts_mut(self.lines.as_mut_ptr().cast(), self.len) }
     }
 }

@@ -1,172 +1,103 @@
-//! From flips to their effects on the rings, in two steps: a vector look-up, then plain XORs.
-//!
-//! Every index that a look-up stores has been masked with its [`Frame`]. [`Effects::apply`] checks
-//! the frame against the rings once, and so needs no check for each index.
+//! What a list of flips changes: the result of a look-up, ready for [`Rings`](super::Rings).
 
 use bch_codes::ErrorLocation;
 
 use super::{Aligned, LANES};
 
-/// One consequence of a flip, as a [`Layer`] holds it. The high half is a *place*: a word, counted
-/// from the frame's origin, and the parity-check column that its syndrome takes. The low half is the
-/// bit, or in the layer of a block a second place.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Link(pub u64);
-
-impl Link {
-    /// In the high place: the bit lies in further places.
-    pub(crate) const MORE: u32 = 1 << 31;
-    /// Check columns are numbered below this.
-    pub(crate) const CHECKS: usize = 1 << 15;
-
-    pub(crate) fn new(low: u32, place: u32) -> Self {
-        Self(u64::from(low) | u64::from(place) << 32)
-    }
-
-    /// Check 0 is the zero column: a place with it is no place.
-    pub(crate) fn place(word: usize, check: usize) -> u32 {
-        (word | check << 16) as u32
-    }
-
-    #[inline(always)]
-    pub(crate) fn low(self) -> u32 {
-        self.0 as u32
-    }
-
-    #[inline(always)]
-    pub(crate) fn high(self) -> u32 {
-        (self.0 >> 32) as u32
-    }
-
-    #[inline(always)]
-    pub(crate) fn has_more(self) -> bool {
-        self.high() & Self::MORE != 0
-    }
-}
-
-/// A link for each index on each line, stored as a base for the line plus a pattern along it.
+/// For the rings of bits and of words and for the check columns, the length less one.
 ///
-/// In a regular layout nearly all lines share a few patterns, so the table has the size of a word
-/// and not of a block, and stays in cache. An irregular line simply gets a pattern of its own.
-#[derive(Debug)]
-pub(crate) struct Layer {
-    // All three lengths are powers of two, the first two equal.
-    pub(super) bases: Vec<u64>,
-    pub(super) starts: Vec<u32>,
-    pub(super) patterns: Vec<u64>,
-    /// Where `starts` changes, as (line, start), if it does so only a few times: comparing with
-    /// those is quicker than a gather.
-    pub(super) runs: Option<[(u32, u32); 3]>,
+/// One index past the mask, each ring has a spare entry that nothing reads.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Masks {
+    pub bit: u32,
+    pub word: u32,
+    pub check: u32,
 }
 
-impl Layer {
-    /// Line i has the links `bases[i] + patterns[starts[i]..]`.
-    pub(crate) fn new(mut bases: Vec<u64>, mut starts: Vec<u32>, mut patterns: Vec<u64>) -> Self {
-        let mut changes = (1..)
-            .zip(starts.windows(2))
-            .filter(|(_, pair)| pair[0] != pair[1])
-            .map(|(line, pair)| (line, pair[1]));
-        let runs = Some([(); 3].map(|()| changes.next().unwrap_or((u32::MAX, 0))))
-            .filter(|_| changes.next().is_none());
-        bases.resize(bases.len().next_power_of_two(), 0);
-        starts.resize(bases.len(), 0);
-        patterns.resize(patterns.len().next_power_of_two(), 0);
-        assert!(
-            bases.len().max(patterns.len()) <= 1 << 31,
-            "gathers take signed indices"
-        );
-        Self {
-            bases,
-            starts,
-            patterns,
-            runs,
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn get(&self, line: u32, index: u32) -> Link {
-        let line = line as usize & (self.bases.len() - 1);
-        // SAFETY: no vector is empty, and each index is masked with its vector's length less one.
-        unsafe {
-            let entry = self.starts.get_unchecked(line).wrapping_add(index) as usize
-                & (self.patterns.len() - 1);
-            Link(
-                self.bases
-                    .get_unchecked(line)
-                    .wrapping_add(*self.patterns.get_unchecked(entry)),
-            )
-        }
-    }
-}
-
-/// Turns the relative numbers of a link into ring indices. Each mask is a length less one.
+/// Turns the relative numbers of a link into ring indices.
 #[derive(Debug, Clone, Copy, Default)]
+
 pub(crate) struct Frame {
+    pub masks: Masks,
     pub bit_origin: u32,
-    pub bit_mask: u32,
     pub word_origin: u32,
-    pub word_mask: u32,
-    /// The ring index of the stage's own word 0.
+    /// The ring indices of the first word of the frame's own stage, and the first bit of its block.
     pub own_words: u32,
-    pub check_mask: u32,
+    pub own_bits: u32,
+    /// The relative numbers of the words of that stage.
+    pub own_start: u32,
+    pub own_end: u32,
 }
 
 impl Frame {
     #[inline(always)]
-    pub(crate) fn bit(self, bit: u32) -> u32 {
-        self.bit_origin.wrapping_add(bit) & self.bit_mask
+    pub(crate) fn bit(&self, bit: u32) -> u32 {
+        self.bit_origin.wrapping_add(bit) & self.masks.bit
     }
 
     #[inline(always)]
-    pub(crate) fn word(self, place: u32) -> u32 {
-        self.word_origin.wrapping_add(place & 0xffff) & self.word_mask
+    pub(crate) fn word(&self, place: u32) -> u32 {
+        self.word_origin.wrapping_add(place & 0xffff) & self.masks.word
     }
 
     #[inline(always)]
-    pub(crate) fn check(self, place: u32) -> u32 {
-        place >> 16 & self.check_mask
+    pub(crate) fn check(&self, place: u32) -> u32 {
+        place >> 16 & self.masks.check
     }
 }
 
-/// What a list of flips changes.
+/// For each flip, its bit and two words. An error of the channel has a place in both. A correction
+/// has a place in the first, and the second is the word that named it. The *shared* flips, whose
+/// bits lie in more places, have one more in each further layer.
+///
+/// No bit or word exceeds its spare entry under `masks`, and no check its mask. After the last flip
+/// the bits and words name the spare entries, up to a multiple of [`LANES`], so that loops over
+/// them need no remainder.
 #[derive(Debug, Clone)]
 pub(crate) struct Effects {
-    /// The frame that masked the first `len` entries of `bits`, and of `places` of `words` and
-    /// `checks`. Each vector has room for `capacity` entries and a vector of lanes more.
-    pub(super) frame: Frame,
+    pub(super) masks: Masks,
     pub(super) len: usize,
-    pub(super) places: usize,
+    /// Each list has room for this many entries and [`LANES`] more.
     pub(super) capacity: usize,
     pub(super) bits: Aligned<u32>,
-    pub(super) words: [Aligned<u32>; 2],
-    pub(super) checks: [Aligned<u32>; 2],
-    /// The first `shared_len` are the flips whose bits lie in further places.
-    pub(super) shared: Vec<ErrorLocation>,
+    pub(super) places: [Places; 2],
+    pub(super) reaches: [bool; 2],
+
     pub(super) shared_len: usize,
+    pub(super) shared: Vec<ErrorLocation>,
+    pub(super) shared_bits: Aligned<u32>,
+    /// The first `layers` are in use.
+    pub(super) further: Vec<Places>,
+    pub(super) layers: usize,
     pub(super) loops_back: bool,
 }
 
-/// The rings that effects act on. The syndromes and the check columns are in limb planes.
-pub(crate) struct Targets<'a> {
-    pub flips: &'a mut [u64],
-    pub pending: &'a mut [u32],
-    pub checks: &'a [u32],
-    pub limbs: usize,
+/// The ring indices of some words, and the check columns that their syndromes take.
+#[derive(Debug, Clone)]
+pub(super) struct Places {
+    pub words: Aligned<u32>,
+    pub checks: Aligned<u32>,
 }
 
 impl Effects {
-    pub(crate) fn new(capacity: usize) -> Self {
+    pub(crate) fn new(capacity: usize, layers: usize, masks: Masks) -> Self {
         let room = || Aligned::new(capacity + LANES);
+        let places = Places {
+            words: room(),
+            checks: room(),
+        };
         Self {
-            frame: Frame::default(),
+            masks,
             len: 0,
-            places: 0,
             capacity,
             bits: room(),
-            words: [room(), room()],
-            checks: [room(), room()],
-            shared: vec![ErrorLocation::default(); capacity + LANES],
+            further: vec![places.clone(); layers],
+            places: [places.clone(), places],
+            reaches: [true; 2],
             shared_len: 0,
+            shared: vec![ErrorLocation::default(); capacity + LANES],
+            shared_bits: room(),
+            layers: 0,
             loops_back: false,
         }
     }
@@ -175,89 +106,74 @@ impl Effects {
         self.capacity
     }
 
+    /// The most places that the corrections of a batch can have.
+    pub(crate) fn most_places(&self) -> usize {
+        self.capacity * (1 + self.further.len())
+    }
+
     /// The ring index of each flip's bit.
+    #[inline(always)]
     pub(crate) fn bits(&self) -> &[u32] {
         &self.bits[..self.len]
     }
 
-    /// The ring index of the word at each flip's first place.
-    pub(crate) fn words(&self) -> &[u32] {
-        &self.words[0][..self.len]
+    /// The same in whole groups, the last filled with the spare bit.
+    #[inline(always)]
+    pub(crate) fn bit_groups(&self) -> &[[u32; LANES]] {
+        &self.bits.as_chunks().0[..self.len.div_ceil(LANES)]
     }
 
-    /// The check column at each flip's first place.
-    pub(crate) fn checks(&self) -> &[u32] {
-        &self.checks[0][..self.len]
+    /// The words and the check columns of each flip's first place.
+    #[inline(always)]
+    pub(crate) fn first_places(&self) -> [&[u32]; 2] {
+        self.places[0].first(self.len)
     }
 
+    /// Whether some correction may have a place in an older stage, and in a newer one.
+    #[inline(always)]
+    pub(crate) fn reaches(&self) -> [bool; 2] {
+        self.reaches
+    }
+
+    /// The shared corrections.
+    #[inline(always)]
     pub(crate) fn shared(&self) -> &[ErrorLocation] {
         &self.shared[..self.shared_len]
     }
 
-    /// After the look-up of flips: false if no first place lies in the very word that named the flip.
+    #[inline(always)]
+    pub(super) fn shared_bits(&self) -> &[u32] {
+        &self.shared_bits[..self.shared_len]
+    }
+
+    /// Layer by layer, the words and the check columns of the shared flips' further places.
+    #[inline(always)]
+    pub(crate) fn further_places(&self) -> impl Iterator<Item = [&[u32]; 2]> {
+        self.further[..self.layers]
+            .iter()
+            .map(|places| places.first(self.shared_len))
+    }
+
+    /// Whether some correction has a further place in the very word that named it.
+    #[inline(always)]
     pub(crate) fn loops_back(&self) -> bool {
         self.loops_back
     }
 
     /// Begins a look-up, which must then fill the `len` entries.
     #[inline(always)]
-    pub(super) fn begin(&mut self, frame: Frame, len: usize, places: usize) {
+    pub(super) fn begin(&mut self, len: usize, layers: usize) {
         assert!(
-            len <= self.capacity,
+            len <= self.capacity && layers <= self.further.len(),
             "a component reported more errors than its radius"
         );
-        (self.frame, self.len, self.places, self.shared_len) = (frame, len, places, 0);
+        (self.len, self.layers, self.shared_len, self.loops_back) = (len, layers, 0, false);
     }
+}
 
-    /// Toggles the bits if `BITS`, and adds the check columns at the first `PLACES` places of each
-    /// flip to the syndromes. `also` is called with the number of each flip, in the same loop.
+impl Places {
     #[inline(always)]
-    pub(crate) fn apply<const BITS: bool, const PLACES: usize>(
-        &self,
-        targets: Targets<'_>,
-        mut also: impl FnMut(usize),
-    ) {
-        let Targets {
-            flips,
-            pending,
-            checks,
-            limbs,
-        } = targets;
-        let (ring_words, ring_checks) = (
-            self.frame.word_mask as usize + 1,
-            self.frame.check_mask as usize + 1,
-        );
-        assert!(PLACES <= self.places && self.frame.bit_mask as usize / 64 < flips.len());
-        assert!(
-            limbs > 0 && limbs * ring_words <= pending.len() && limbs * ring_checks <= checks.len()
-        );
-        let bits = &self.bits[..self.len];
-        let places: [_; PLACES] = std::array::from_fn(|place| {
-            (
-                &self.words[place][..bits.len()],
-                &self.checks[place][..bits.len()],
-            )
-        });
-        let mut add = |limb: usize, index: usize| {
-            for (words, columns) in places {
-                let (word, check) = (
-                    limb * ring_words + words[index] as usize,
-                    limb * ring_checks + columns[index] as usize,
-                );
-                // SAFETY: the frame masked both numbers, and each plane is longer than its mask.
-                unsafe { *pending.get_unchecked_mut(word) ^= checks.get_unchecked(check) };
-            }
-        };
-        for (index, &bit) in bits.iter().enumerate() {
-            if BITS {
-                // SAFETY: the frame masked the number, and the map is longer than that mask.
-                unsafe { *flips.get_unchecked_mut(bit as usize / 64) ^= 1 << (bit % 64) };
-            }
-            add(0, index);
-            also(index);
-        }
-        for limb in 1..limbs {
-            (0..bits.len()).for_each(|index| add(limb, index));
-        }
+    fn first(&self, count: usize) -> [&[u32]; 2] {
+        [&self.words[..count], &self.checks[..count]]
     }
 }

@@ -7,14 +7,20 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod effects;
+mod links;
 mod portable;
+mod repeats;
+mod rings;
 #[cfg(test)]
 mod tests;
 
 use gf2_linalg::InstructionSet;
 
 pub(crate) use aligned::Aligned;
-pub(crate) use effects::{Effects, Frame, Layer, Link, Targets};
+pub(crate) use effects::{Effects, Frame, Masks};
+pub(crate) use links::{Grid, Link, Links, Table};
+pub(crate) use repeats::Repeats;
+pub(crate) use rings::{Collected, Rings};
 
 /// The kernels work on this many items at a time, and may write as many entries past their result.
 pub(crate) const LANES: usize = 16;
@@ -38,68 +44,89 @@ macro_rules! dispatch {
     };
 }
 
-/// The syndromes of a stage, from its first word on. Each is `settled ^ pending`.
-pub(crate) struct SyndromeRing<'a> {
-    pub settled: &'a mut [u32],
-    pub pending: &'a mut [u32],
-    pub limb_stride: usize,
-}
-
-/// Room for syndromes, in `limbs` planes as long as `labels`.
-pub(crate) struct Collected<'a> {
-    pub labels: &'a mut [u16],
-    pub syndromes: &'a mut [u32],
-    pub limbs: usize,
-}
-
 impl Kernels {
     pub(crate) fn active() -> Self {
         Self(InstructionSet::active())
     }
 
-    /// Settles the first `words` syndromes, rounded up to [`LANES`], and lists those that had
-    /// something pending and are not zero. Returns how many there are.
+    /// Settles the `words` syndromes from `first` on, rounded up to [`LANES`], and lists those that
+    /// had something pending and are not zero. Returns how many there are.
     #[inline(always)]
     pub(crate) fn collect_changed(
         self,
-        ring: SyndromeRing<'_>,
+        rings: &mut Rings,
+        first: u32,
         words: usize,
-        collected: Collected<'_>,
+        collected: &mut Collected,
     ) -> usize {
         dispatch!(
             self,
-            collect_changed(ring, words.next_multiple_of(LANES), collected)
+            collect_changed(rings, first, words.next_multiple_of(LANES), collected)
         )
     }
 
-    /// Looks up the bit and one place of each flip, given as (word, position).
+    /// Looks up the effects of corrections, given as (word, position).
     #[inline(always)]
     pub(crate) fn look_up(
         self,
-        layer: &Layer,
+        links: &Links,
         flips: &[bch_codes::ErrorLocation],
-        frame: Frame,
+        frame: &Frame,
         effects: &mut Effects,
     ) {
-        dispatch!(self, look_up(layer, flips, frame, effects));
+        match links.layers() {
+            0 => dispatch!(self, look_up::<false>(links, flips, frame, effects)),
+            _ => dispatch!(self, look_up::<true>(links, flips, frame, effects)),
+        }
     }
 
-    /// Looks up the bit and two places of each error, given by its position in a block.
+    /// Looks up the effects of errors, given by their positions in a block.
     #[inline(always)]
     pub(crate) fn look_up_errors(
         self,
-        layer: &Layer,
+        links: &Links,
         positions: &[u32],
-        grid: Grid,
-        frame: Frame,
+        grid: &Grid,
+        frame: &Frame,
         effects: &mut Effects,
     ) {
-        dispatch!(self, look_up_errors(layer, positions, grid, frame, effects));
+        match links.layers() {
+            0 => dispatch!(
+                self,
+                look_up_errors::<false>(links, positions, grid, frame, effects)
+            ),
+            _ => dispatch!(
+                self,
+                look_up_errors::<true>(links, positions, grid, frame, effects)
+            ),
+        }
     }
 
-    /// Runs plain code, inlined into `work`, as compiled for the instruction set.
+    /// Lists the shared corrections whose bit an earlier one has.
     #[inline(always)]
-    pub(crate) fn run<T>(self, work: impl FnOnce() -> T) -> T {
+    pub(crate) fn find_repeats(self, effects: &Effects, repeats: &mut Repeats) {
+        dispatch!(self, find_repeats(effects, repeats));
+    }
+
+    /// Flips the bits of corrections, makes their words codewords and passes the flips on.
+    #[inline(always)]
+    pub(crate) fn apply_corrections(self, rings: &mut Rings, effects: &Effects) {
+        dispatch!(self, apply::<1, true>(rings, effects));
+    }
+
+    /// Flips the bits of errors, and passes them on to the syndromes if told to.
+    #[inline(always)]
+    pub(crate) fn apply_errors(self, rings: &mut Rings, effects: &Effects, with_syndromes: bool) {
+        match with_syndromes {
+            true => dispatch!(self, apply::<2, false>(rings, effects)),
+            false => dispatch!(self, apply::<0, false>(rings, effects)),
+        }
+    }
+
+    /// Runs plain code, inlined into `work`, as compiled for the instruction set. It is given these
+    /// kernels as a constant, so that it calls them without choosing again.
+    #[inline(always)]
+    pub(crate) fn run<T>(self, work: impl FnOnce(Self) -> T) -> T {
         dispatch!(self, run(work))
     }
 
@@ -107,7 +134,7 @@ impl Kernels {
     pub(crate) fn drain_flips(self, flips: &mut [u64], block: &mut [u64]) -> usize {
         self.run(
             #[inline(always)]
-            || {
+            |_| {
                 let mut count = 0;
                 for (flips, bits) in flips.iter_mut().zip(block) {
                     count += u64::from(flips.count_ones());
@@ -118,48 +145,17 @@ impl Kernels {
         )
     }
 
+    /// Whether every value is less than `limit`.
+    #[inline(always)]
+    pub(crate) fn all_below(self, values: &[u32], limit: u32) -> bool {
+        dispatch!(self, all_below(values, limit))
+    }
+
+    #[inline]
     pub(crate) fn is_zero(self, words: &[u64]) -> bool {
         self.run(
             #[inline(always)]
-            || words.iter().fold(0, |any, word| any | word) == 0,
-        )
-    }
-}
-
-/// How the positions of a block's sent bits split into rows and columns.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Grid {
-    width: u32,
-    first_column: u32,
-    row_stride: u32,
-    /// Division by the width, as a product and a shift.
-    reciprocal: u32,
-    shift: u32,
-}
-
-impl Grid {
-    /// Exact for the 2²⁵ positions that a block can have.
-    pub(crate) fn new(columns: std::ops::Range<usize>, row_stride: usize) -> Self {
-        let width = columns.len().max(1) as u32;
-        let shift = 25 + width.next_power_of_two().ilog2();
-        let reciprocal = (1u64 << shift).div_ceil(width.into()) as u32;
-        Self {
-            width,
-            first_column: columns.start as u32,
-            row_stride: row_stride as u32,
-            reciprocal,
-            shift,
-        }
-    }
-
-    #[inline(always)]
-    fn split(self, position: u32) -> (u32, u32) {
-        let row = ((u64::from(position) * u64::from(self.reciprocal)) >> self.shift) as u32;
-        (
-            row,
-            position
-                .wrapping_sub(row.wrapping_mul(self.width))
-                .wrapping_add(self.first_column),
+            |_| words.iter().fold(0, |any, word| any | word) == 0,
         )
     }
 }

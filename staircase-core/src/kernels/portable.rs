@@ -2,164 +2,201 @@
 
 use bch_codes::ErrorLocation;
 
-use super::{Collected, Effects, Frame, Grid, LANES, Layer, Link, SyndromeRing};
+use super::effects::Places;
+use super::{
+    Collected, Effects, Frame, Grid, InstructionSet, Kernels, LANES, Link, Links, Masks, Repeats,
+    Rings,
+};
 
 #[inline(always)]
-pub(super) fn run<T>(work: impl FnOnce() -> T) -> T {
-    work()
+pub(super) fn run<T>(work: impl FnOnce(Kernels) -> T) -> T {
+    work(Kernels(InstructionSet::Portable))
+}
+
+#[inline(never)]
+pub(super) fn apply<const PLACES: usize, const SETTLE: bool>(rings: &mut Rings, effects: &Effects) {
+    rings.apply::<PLACES, SETTLE>(effects);
 }
 
 #[inline(always)]
-pub(super) fn look_up(layer: &Layer, flips: &[ErrorLocation], frame: Frame, effects: &mut Effects) {
-    if flips.len() <= LANES {
-        return look_up_few(layer, flips, frame, effects);
-    }
-    effects.begin(frame, flips.len(), 1);
-    let mut any_more = 0;
-    for ((flip, bit), place) in flips
-        .iter()
-        .zip(effects.bits.iter_mut())
-        .zip(effects.words[0].iter_mut())
-    {
-        let link = layer.get(flip.position().into(), flip.label().into());
-        (*bit, *place) = (frame.bit(link.low()), link.high());
-        any_more |= link.high();
-    }
-    finish_places(effects, any_more, flips.iter().copied());
-    effects.loops_back = true;
-}
-
-/// In one pass, which has the least latency.
-#[inline(always)]
-pub(super) fn look_up_few(
-    layer: &Layer,
+pub(super) fn look_up<const SHARED: bool>(
+    links: &Links,
     flips: &[ErrorLocation],
-    frame: Frame,
+    frame: &Frame,
     effects: &mut Effects,
 ) {
-    effects.begin(frame, flips.len(), 1);
-    let places = effects.words[0]
-        .iter_mut()
-        .zip(effects.checks[0].iter_mut());
-    let (shared, mut count, mut loops_back) = (&mut effects.shared[..], 0, false);
-    for ((&flip, bit), (word, check)) in flips.iter().zip(effects.bits.iter_mut()).zip(places) {
-        let link = layer.get(flip.position().into(), flip.label().into());
-        (*bit, *word, *check) = (
-            frame.bit(link.low()),
-            frame.word(link.high()),
-            frame.check(link.high()),
-        );
-        shared[count] = flip;
-        count += usize::from(link.has_more());
-        loops_back |= *word == frame.own_words.wrapping_add(flip.label().into());
+    effects.begin(flips.len(), links.layers());
+    let (masks, len) = (effects.masks, flips.len());
+    let [places, own_words] = effects
+        .places
+        .each_mut()
+        .map(|places| &mut places.words[..len]);
+    let entries = effects.bits[..len].iter_mut().zip(places).zip(own_words);
+    for (flip, ((bit, place), own)) in flips.iter().zip(entries) {
+        let link = links.get(flip.position().into(), flip.label().into());
+        (*bit, *place, *own) = (link.low(), link.high(), flip.label().into());
     }
-    (effects.shared_len, effects.loops_back) = (count, loops_back);
+    into_ring(&mut effects.bits, len, frame.bit_origin, masks.bit);
+    into_ring(
+        &mut effects.places[1].words,
+        len,
+        frame.own_words,
+        masks.word,
+    );
+    if SHARED {
+        look_up_further(links, flips.iter().copied(), frame, effects);
+        let own_words = effects
+            .shared()
+            .iter()
+            .map(|flip| (frame.own_words + u32::from(flip.label())) & masks.word);
+        let loops_back = effects
+            .further_places()
+            .any(|[words, _]| own_words.clone().zip(words).any(|(own, &word)| own == word));
+        effects.loops_back = loops_back;
+    }
+    let reaches = split_places(&mut effects.places[0], len, frame, masks);
+    effects.reaches = reaches.map(|side| side | (effects.shared_len > 0));
 }
 
 #[inline(always)]
-pub(super) fn look_up_errors(
-    layer: &Layer,
+pub(super) fn look_up_errors<const SHARED: bool>(
+    links: &Links,
     positions: &[u32],
-    grid: Grid,
-    frame: Frame,
+    grid: &Grid,
+    frame: &Frame,
     effects: &mut Effects,
 ) {
-    effects.begin(frame, positions.len(), 2);
-    let [rows, columns] = &mut effects.checks;
-    for ((&position, bit), (row, column)) in positions
-        .iter()
-        .zip(effects.bits.iter_mut())
-        .zip(rows.iter_mut().zip(columns.iter_mut()))
+    effects.begin(positions.len(), links.layers());
+    let (masks, len) = (effects.masks, positions.len());
+    let [first, second] = effects
+        .places
+        .each_mut()
+        .map(|places| &mut places.words[..len]);
+    let cells = first.iter_mut().zip(second.iter_mut());
+    for ((&position, bit), (row, column)) in
+        positions.iter().zip(effects.bits.iter_mut()).zip(cells)
     {
         (*row, *column) = grid.split(position);
-        *bit = frame.bit(row.wrapping_mul(grid.row_stride).wrapping_add(*column));
+        *bit = row.wrapping_mul(grid.row_stride).wrapping_add(*column);
     }
-    let mut any_more = 0;
-    let [first, second] = &mut effects.words;
-    for ((&row, &column), (first, second)) in rows[..positions.len()]
-        .iter()
-        .zip(columns.iter())
-        .zip(first.iter_mut().zip(second.iter_mut()))
-    {
-        let link = layer.get(column, row);
+    for (first, second) in first.iter_mut().zip(second) {
+        let link = links.get(*second, *first);
         (*first, *second) = (link.high(), link.low());
-        any_more |= link.high();
     }
-    let cells = positions.iter().map(|&position| grid.split(position));
-    finish_places(
-        effects,
-        any_more,
-        cells.map(|(row, column)| ErrorLocation::new(row as u16, column as u16)),
-    );
+    into_ring(&mut effects.bits, len, frame.own_bits, masks.bit);
+    if SHARED {
+        let cells = positions.iter().map(|&position| grid.split(position));
+        let flips = cells.map(|(row, column)| ErrorLocation::new(row as u16, column as u16));
+        look_up_further(links, flips, frame, effects);
+    }
+    for places in &mut effects.places {
+        split_places(places, len, frame, masks);
+    }
 }
 
-/// Splits the places that stand in `words`. A pass of its own, which the compiler vectorises.
+/// Fills in all that concerns the shared flips, while the first places still stand whole.
 #[inline(always)]
-fn finish_places(effects: &mut Effects, any_more: u32, flips: impl Iterator<Item = ErrorLocation>) {
-    if any_more & Link::MORE != 0 {
-        let mut count = 0;
-        for (flip, place) in flips.zip(effects.words[0].iter()) {
-            effects.shared[count] = flip;
-            count += usize::from(place & Link::MORE != 0);
-        }
-        effects.shared_len = count;
-    }
-    let (frame, len) = (effects.frame, effects.len.next_multiple_of(LANES));
-    for (words, checks) in effects
-        .words
-        .iter_mut()
-        .zip(&mut effects.checks)
-        .take(effects.places)
+fn look_up_further(
+    links: &Links,
+    flips: impl Iterator<Item = ErrorLocation>,
+    frame: &Frame,
+    effects: &mut Effects,
+) {
+    let (shared, shared_bits, mut count) =
+        (&mut effects.shared[..], &mut effects.shared_bits[..], 0);
+    for (flip, (&bit, place)) in flips.zip(effects.bits.iter().zip(effects.places[0].words.iter()))
     {
-        for (word, check) in words[..len].iter_mut().zip(checks.iter_mut()) {
-            (*word, *check) = (frame.word(*word), frame.check(*word));
-        }
+        (shared[count], shared_bits[count]) = (flip, bit);
+        count += usize::from(place & Link::MORE != 0);
     }
+    for (layer, places) in effects.further[..links.layers()].iter_mut().enumerate() {
+        for (place, flip) in places.words.iter_mut().zip(&shared[..count]) {
+            *place = links.further_place(layer, flip.position().into(), flip.label().into());
+        }
+        split_places(places, count, frame, effects.masks);
+    }
+    effects.shared_len = count;
+}
+
+/// The passes that the compiler vectorises take this many entries at a time.
+const STEP: usize = 8;
+
+/// Splits the places that stand in `words`, and says whether any is in an older stage, or a newer.
+#[inline(always)]
+fn split_places(places: &mut Places, len: usize, frame: &Frame, masks: Masks) -> [bool; 2] {
+    let (words, steps) = (&mut places.words[..len + LANES], len.div_ceil(STEP));
+    words[len..len + STEP].fill(frame.own_start);
+    let (mut least, mut greatest) = ([frame.own_start; STEP], [frame.own_start; STEP]);
+    let checks = places.checks.as_chunks_mut().0;
+    for (words, checks) in words.as_chunks_mut::<STEP>().0[..steps]
+        .iter_mut()
+        .zip(checks)
+    {
+        let relative = words.map(|place| place & 0xffff);
+        *checks = words.map(|place| place >> 16 & masks.check);
+        *words = relative.map(|word| frame.word_origin.wrapping_add(word) & masks.word);
+        least = std::array::from_fn(|lane| least[lane].min(relative[lane]));
+        greatest = std::array::from_fn(|lane| greatest[lane].max(relative[lane]));
+        end_iteration();
+    }
+    words[len..].fill(masks.word + 1);
+    [
+        least
+            .iter()
+            .fold(false, |any, &word| any | (word < frame.own_start)),
+        greatest
+            .iter()
+            .fold(false, |any, &word| any | (word >= frame.own_end)),
+    ]
+}
+
+/// Turns relative numbers into ring indices, and appends a group of the spare one.
+#[inline(always)]
+fn into_ring(entries: &mut [u32], len: usize, origin: u32, mask: u32) {
+    let entries = &mut entries[..len + LANES];
+    for entries in &mut entries.as_chunks_mut::<STEP>().0[..len.div_ceil(STEP)] {
+        *entries = entries.map(|entry| origin.wrapping_add(entry) & mask);
+        end_iteration();
+    }
+    entries[len..].fill(mask + 1);
+}
+
+/// Keeps the compiler from vectorising across iterations, which costs more in shuffles than it gains.
+#[inline(always)]
+fn end_iteration() {
+    std::hint::black_box(());
+}
+
+#[inline(always)]
+pub(super) fn find_repeats(effects: &Effects, repeats: &mut Repeats) {
+    repeats.search_by_marking(effects.shared_bits());
 }
 
 pub(super) fn collect_changed(
-    ring: SyndromeRing<'_>,
+    rings: &mut Rings,
+    first: u32,
     words: usize,
-    collected: Collected<'_>,
+    collected: &mut Collected,
 ) -> usize {
-    collect_changed_by(ring, words, collected, |limbs| {
+    let nonzero = |limbs: &[u32; LANES]| {
         limbs
             .iter()
             .rev()
             .fold(0, |mask, &limb| mask << 1 | u32::from(limb != 0))
-    })
-}
-
-/// `nonzero` gives a bit for each limb that is not zero, the first lowest.
-#[inline(always)]
-pub(super) fn collect_changed_by(
-    ring: SyndromeRing<'_>,
-    words: usize,
-    collected: Collected<'_>,
-    nonzero: impl Fn(&[u32; LANES]) -> u32,
-) -> usize {
-    let SyndromeRing {
-        settled,
-        pending,
-        limb_stride,
-    } = ring;
+    };
     let Collected {
-        labels,
-        syndromes,
-        limbs,
+        labels, syndromes, ..
     } = collected;
-    let mut count = 0;
+    let (first, mut count) = (first as usize, 0);
     // Masks of 64 words keep the unpredictable loop exits few.
-    for first in (0..words).step_by(64) {
+    for start in (0..words).step_by(64) {
         let (mut changed, mut failing) = (0u64, 0u64);
-        for start in (0..limbs).map(|limb| limb * limb_stride + first) {
-            let range = start..start + (words - first).min(64);
-            let groups = settled[range.clone()]
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(pending[range].as_chunks_mut().0);
-            for (group, (settled, pending)) in groups.enumerate() {
+        let range = first + start..first + words.min(start + 64);
+        for limb in 0..rings.limbs {
+            let [settled, pending] = rings
+                .plane_mut(limb)
+                .map(|ring| ring[range.clone()].as_chunks_mut().0);
+            for (group, (settled, pending)) in settled.iter_mut().zip(pending).enumerate() {
                 changed |= u64::from(nonzero(pending)) << (LANES * group);
                 *settled = std::array::from_fn(|lane| settled[lane] ^ pending[lane]);
                 *pending = [0; LANES];
@@ -168,18 +205,26 @@ pub(super) fn collect_changed_by(
         }
         let mut listed = changed & failing;
         while listed != 0 {
-            labels[count] = (first + listed.trailing_zeros() as usize) as u16;
+            labels[count] = (start + listed.trailing_zeros() as usize) as u16;
             count += 1;
             listed &= listed - 1;
         }
     }
-    for (plane, ring) in syndromes
-        .chunks_mut(labels.len())
-        .zip(settled.chunks(limb_stride))
-    {
-        for (limb, &word) in plane.iter_mut().zip(&labels[..count]) {
-            *limb = ring[usize::from(word)];
+    for limb in 0..rings.limbs {
+        let settled = &rings.plane(limb)[0][first..];
+        for (limb, &word) in syndromes[limb * labels.len()..]
+            .iter_mut()
+            .zip(&labels[..count])
+        {
+            *limb = settled[usize::from(word)];
         }
     }
     count
+}
+
+#[inline(always)]
+pub(super) fn all_below(values: &[u32], limit: u32) -> bool {
+    values
+        .iter()
+        .fold(true, |all, &value| all & (value < limit))
 }

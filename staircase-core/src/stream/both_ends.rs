@@ -1,10 +1,10 @@
 //! Two window decoders that work inward from the ends of a stream.
 //!
-//! The second is the ordinary decoder on the mirrored layout. Each reads a window past the middle
-//! and delivers only its own half, so the blocks where they meet are decoded like any others.
+//! The second is the ordinary decoder on the mirrored layout. Each reads a window past the
+//! meeting point and delivers only its own part, so the blocks there are decoded like any others.
 //!
 //! A code need not be as strong backward as forward, and PFF is not. So if the second decoder leaves
-//! a word unresolved, the first carries on through its half.
+//! a word unresolved, the first carries on through its part.
 
 use std::ops::Range;
 
