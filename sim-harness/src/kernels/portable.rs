@@ -2,7 +2,6 @@
 
 use super::{Generators, LANES, ROUND};
 
-#[inline(always)]
 pub(super) fn draw_errors(
     generators: &mut Generators,
     gaps: &[u64],
