@@ -101,10 +101,7 @@ impl Design {
     /// A⁻¹ as an r × r matrix of polynomials modulo x^M − 1, acting on the rows of the paper's Y.
     /// `None` with your own π1 and π2.
     pub fn circulant_a_inverse(&self) -> Option<&BlockCirculant> {
-        match &*self.inverse {
-            Inverse::Circulant { inverse, .. } => Some(inverse),
-            Inverse::Dense { .. } => None,
-        }
+        self.inverse.circulant()
     }
 
     /// A⁻¹ as the paper has it: Mr × Mr, acting on Y vectorised column by column. It is built on
@@ -205,7 +202,7 @@ impl DesignBuilder {
         };
         let inverse = Arc::new(inverse);
         Ok(Design {
-            code: Code::new(&layout, FfEncoder::new(&layout, inverse.clone())?)?,
+            code: Code::new(&layout, FfEncoder::new(&layout, &corners, inverse.clone())?)?,
             parameters,
             interleaving: Arc::new(layout.interleaving),
             parity_matrices: Arc::new([row, column]),

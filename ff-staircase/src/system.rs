@@ -92,6 +92,13 @@ impl Corners {
 }
 
 impl Inverse {
+    pub(crate) fn circulant(&self) -> Option<&BlockCirculant> {
+        match self {
+            Self::Circulant { inverse, .. } => Some(inverse),
+            Self::Dense { .. } => None,
+        }
+    }
+
     /// A⁻¹ on the paper's vectors.
     pub(crate) fn to_matrix(&self) -> BitMatrix {
         match self {

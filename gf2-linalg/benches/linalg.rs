@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion};
-use gf2_linalg::{BitMatrix, BlockCirculant, InstructionSet, Projection};
+use gf2_linalg::{BitMatrix, BlockCirculant, CirculantProduct, InstructionSet, Projection};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -92,8 +92,9 @@ impl Suite<'_> {
             }
         }
         let (vector, mut out) = (self.matrix(order, size), self.matrix(order, size));
+        let mut product = CirculantProduct::new(&blocks);
         self.time("circulant_product", shape, || {
-            blocks.multiply_into(&vector, black_box(&mut out))
+            product.multiply_into(&vector, black_box(&mut out))
         });
         self.time("circulant_inverse", shape, || blocks.inverse());
     }

@@ -1,8 +1,9 @@
-use crate::kernels::{self, LANES, Lanes};
+use crate::kernels::{self, Factor, LANES, Lanes, Scratch};
 use crate::{BitMatrix, Error, polynomial};
 
 /// A square matrix of circulant blocks, kept as `order` × `order` polynomials modulo
-/// `x^size − 1`: `size` times smaller than its dense form.
+/// `x^size − 1`: `size` times smaller than its dense form. A
+/// [`CirculantProduct`](crate::CirculantProduct) multiplies vectors by it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct BlockCirculant {
     order: usize,
@@ -20,7 +21,7 @@ impl BlockCirculant {
         let len = [order.div_ceil(LANES), order]
             .into_iter()
             .try_fold(size.div_ceil(64), usize::checked_mul);
-        let entries = vec![Lanes::ZERO; len.expect("the matrix is too large")];
+        let entries = vec![Lanes::default(); len.expect("the matrix is too large")];
         Self {
             order,
             size,
@@ -67,38 +68,6 @@ impl BlockCirculant {
         transposed.transpose()
     }
 
-    /// Overwrites `out` with `self · vector`, without allocating. Row `j` of either holds
-    /// polynomial `j`, with the coefficient of `x^e` in column `e`.
-    ///
-    /// # Panics
-    /// Unless both are `order` × `size`.
-    pub fn multiply_into(&self, vector: &BitMatrix, out: &mut BitMatrix) {
-        assert_eq!(
-            vector.shape(),
-            (self.order, self.size),
-            "wrong shape for the vector"
-        );
-        assert_eq!(
-            out.shape(),
-            (self.order, self.size),
-            "wrong shape for the product"
-        );
-        out.clear();
-        if self.entries.is_empty() {
-            return;
-        }
-        let words = self.words();
-        let groups = self.entries.chunks_exact(self.order * words);
-        for (group, out) in groups.zip(out.words_mut().chunks_mut(LANES * words)) {
-            let rows = out.len() / words;
-            kernels::cyclic_dot(group, vector.words(), self.size, |word, sum| {
-                kernels::update_strided(&mut out[word..], words, rows.min(LANES), |row, word| {
-                    *word ^= sum.0[row]
-                });
-            });
-        }
-    }
-
     /// The inverse, which is block-circulant too. Takes time of the order of `order³ · size²`.
     ///
     /// # Errors
@@ -120,7 +89,7 @@ impl BlockCirculant {
     /// Gauss–Jordan elimination in place, by column operations.
     fn invert(mut self) -> Option<Self> {
         let mut repairs = Vec::new();
-        let mut pivot_column = vec![Lanes::ZERO; self.order.div_ceil(LANES) * self.words()];
+        let mut pivot_column = vec![Lanes::default(); self.order.div_ceil(LANES) * self.words()];
         for pivot in 0..self.order {
             let mut donors = pivot + 1..self.order;
             let inverse = loop {
@@ -180,12 +149,22 @@ impl BlockCirculant {
             return;
         }
         let words = self.words();
+        let (no_entries, no_addends) = (vec![Lanes::default(); words], vec![0; words]);
+        let factor = Factor {
+            entries: &no_entries,
+            addends: factor,
+        };
+        let mut scratch = Scratch::new(1, words);
         for (source, group) in source
             .chunks(words)
             .zip(self.entries.chunks_mut(self.order * words))
         {
             let target = &mut group[column * words..][..words];
-            kernels::cyclic_dot(source, factor, self.size, |word, sum| target[word] ^= sum);
+            let source = Factor {
+                entries: source,
+                addends: &no_addends,
+            };
+            kernels::cyclic_dot([source, factor], self.size, &mut scratch, target);
         }
     }
 
@@ -207,7 +186,7 @@ impl BlockCirculant {
         out
     }
 
-    fn entry(&self, row: usize, column: usize) -> Vec<u64> {
+    pub(crate) fn entry(&self, row: usize, column: usize) -> Vec<u64> {
         let words = &self.entries[self.start(row, column)..][..self.words()];
         words.iter().map(|lanes| lanes.0[row % LANES]).collect()
     }

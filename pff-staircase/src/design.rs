@@ -163,8 +163,9 @@ impl DesignBuilder {
             row_corner.get(row, column) ^ column_corner.get(row, column)
         });
         let sum_inverse = a.inverse().map_err(|_| singular(a.rank()))?;
-        let onward = sum_inverse
+        let solver = sum_inverse
             .multiply(&column_corner)
+            .and_then(|onward| sum_inverse.hstack(&onward))
             .map_err(|_| singular(0))?;
         let middle = row_parity.submatrix(size - 2 * redundancy..size, 0..redundancy);
         let (sigma, corner) = solve_corner(
@@ -188,7 +189,7 @@ impl DesignBuilder {
         Ok(Design(Arc::new(Parts {
             code: Code::new(
                 &layout,
-                PffEncoder::new(&layout, [&sum_inverse, &onward], corner.clone())?,
+                PffEncoder::new(&layout, &solver, &row_parity, corner.clone())?,
             )?,
             parameters: self.parameters.resolved_by(&code),
             span: self.span,

@@ -34,6 +34,12 @@ impl PffLayout {
     pub(crate) fn corner_start(&self) -> usize {
         self.size - 2 * self.redundancy
     }
+
+    /// The rows of the protected block, in the order in which a plain word reads them.
+    pub(crate) fn plain_rows(&self) -> impl Iterator<Item = usize> {
+        let corner = self.corner_start();
+        (0..corner).chain(self.sigma.images().iter().map(move |image| corner + image))
+    }
 }
 
 impl Layout for PffLayout {
@@ -62,9 +68,9 @@ impl Layout for PffLayout {
             return Stage::staircase(self.protected_code.clone(), self.size);
         }
         let corner = self.corner_start();
-        let rows = (0..corner).chain(self.sigma.images().iter().map(|image| corner + image));
+
         let segments = [
-            Segment::column(1, rows),
+            Segment::column(1, self.plain_rows()),
             Segment::row(0, 0..self.size),
             Segment::row(1, corner..self.size),
         ];

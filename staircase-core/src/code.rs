@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use crate::decoder::Tables;
 use crate::family::{BlockShape, Encoder, Layout, Stage};
 use crate::geometry::{Geometry, Holders};
-use crate::stream::{self, Framing};
+use crate::stream::{self, CloneEncoder, Framing};
 use crate::{DecodeReport, DecoderOptions, Error, StreamDecoder, StreamEncoder};
 
 /// A staircase code of any family. Clones are cheap and share all tables.
@@ -17,7 +17,8 @@ pub struct Code(Arc<Shared>);
 struct Shared {
     geometry: Geometry,
     framing: Framing,
-    new_encoder: Box<dyn Fn() -> Box<dyn Encoder> + Send + Sync>,
+    /// Each stream gets a clone.
+    encoder: Box<dyn CloneEncoder>,
     // Built on first use: an encoder needs none of them.
     holders: OnceLock<Vec<Arc<Holders>>>,
     forward: OnceLock<Arc<Tables>>,
@@ -61,7 +62,7 @@ impl Code {
         Ok(Self(Arc::new(Shared {
             framing: Framing::new(&geometry.shapes, layout)?,
             geometry,
-            new_encoder: Box::new(move || Box::new(encoder.clone())),
+            encoder: Box::new(encoder),
             holders: OnceLock::new(),
             forward: OnceLock::new(),
             backward: OnceLock::new(),
@@ -112,8 +113,8 @@ impl Code {
 
     /// Decodes a whole raw stream on two threads, one working inward from each end, and replaces
     /// the contents of `payload` with the result. If the decoder that runs backward fails, the other
-    /// takes over its half, so such a stream takes as long as from one end. The report does not
-    /// count the words that straddle the middle.
+    /// takes over its part, so such a stream takes as long as from one end. The report does not
+    /// count the words that straddle the meeting point.
     ///
     /// # Errors
     ///
@@ -239,8 +240,8 @@ impl Code {
         &self.0.framing
     }
 
-    pub(crate) fn new_encoder(&self) -> Box<dyn Encoder> {
-        (self.0.new_encoder)()
+    pub(crate) fn new_encoder(&self) -> Box<dyn CloneEncoder> {
+        self.0.encoder.clone()
     }
 
     pub(crate) fn forward_tables(&self) -> &Arc<Tables> {

@@ -11,6 +11,7 @@ mod avx2;
 mod avx512;
 mod cyclic;
 mod portable;
+mod storage;
 mod weights;
 mod words;
 
@@ -18,8 +19,9 @@ use std::ops::Range;
 
 use crate::{BitMatrix, InstructionSet};
 
+pub(crate) use cyclic::{Factor, LANES, Lanes, Scratch};
+pub(crate) use storage::Storage;
 pub(crate) use weights::Weights;
-pub(crate) use words::{LANES, Lanes, update_strided};
 
 /// Declares functions that forward to their namesakes in the active instruction set.
 macro_rules! dispatch {
@@ -58,6 +60,15 @@ dispatch! {
     /// The stream is not empty, starts at bit `offset` of the first byte and ends in the last.
     fn write_stream(matrix: &BitMatrix, columns: Range<usize>, bytes: &mut [u8], offset: usize);
 
+    /// The same from the last of `bytes` on, which grow as needed.
+    fn append_stream(matrix: &BitMatrix, columns: Range<usize>, bytes: &mut Vec<u8>, offset: usize);
+
+    /// Overwrites 1 to 64 `columns` of each row with its items of the low and the high limbs.
+    fn set_columns(matrix: &mut BitMatrix, columns: Range<usize>, limbs: [&[u32]; 2]);
+
+    /// Adds `source`, rotated up by `shift`, to `target`. Both have `length` bits, and `shift` is less.
+    fn add_rotated(target: &mut [u64], source: &[u64], length: usize, shift: usize);
+
     /// Builds the tables of the active set, if they are not there yet.
     fn prepare(weights: &Weights);
 
@@ -70,9 +81,8 @@ dispatch! {
     /// Adds each column times `weights` to its item of `out`.
     fn project_columns(weights: &Weights, matrix: &BitMatrix, out: &mut [u32]);
 
-    /// In each lane, `Σ entries[j] · factors[j]` modulo `x^size − 1`, where a polynomial takes
-    /// `size.div_ceil(64)` elements. The result is the sum of all `add(word index, lanes)` calls.
-    fn cyclic_dot(entries: &[Lanes], factors: &[u64], size: usize, add: impl FnMut(usize, Lanes));
+    /// In each lane, adds `Σ factors[0][j] · factors[1][j]` modulo `x^size − 1` to `out`.
+    fn cyclic_dot(factors: [Factor<'_>; 2], size: usize, scratch: &mut Scratch, out: &mut [Lanes]);
 }
 
 /// Defines, with the given features, kernels that only recompile their portable namesakes.

@@ -2,11 +2,6 @@
 
 use std::ops::{BitXor, BitXorAssign};
 
-/// The number of words in the widest register.
-pub(crate) const LANES: usize = 8;
-
-pub(crate) type Lanes = Words<LANES>;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(C, align(32))]
 pub(crate) struct Words<const N: usize>(pub(crate) [u64; N]);
@@ -73,7 +68,7 @@ pub(super) fn load_padded<T: Copy + Default, const N: usize>(items: &[T], start:
 /// Calls `update(index, word)` for `count` words that lie `stride` apart. One bounds check for
 /// them all lets the compiler unroll the loop.
 #[inline(always)]
-pub(crate) fn update_strided(
+pub(super) fn update_strided(
     words: &mut [u64],
     stride: usize,
     count: usize,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::bits::{add_bits, add_words};
+use crate::bits::add_words;
 use crate::{BitMatrix, Error, kernels};
 
 impl BitMatrix {
@@ -52,8 +52,7 @@ impl BitMatrix {
         } else {
             shift % columns.max(1)
         };
-        add_bits(target, shift, source, 0, columns - shift);
-        add_bits(target, 0, source, columns - shift, shift);
+        kernels::add_rotated(target, source, columns, shift);
     }
 
     /// The transpose.

@@ -43,11 +43,11 @@ impl BitMatrix {
     /// [`Error::WrongShape`] if the numbers of columns differ.
     pub fn vstack(&self, other: &Self) -> Result<Self, Error> {
         other.check_shape((other.rows, self.columns))?;
-        Ok(Self {
-            rows: self.rows + other.rows,
-            columns: self.columns,
-            words: [self.words(), other.words()].concat(),
-        })
+        let mut out = Self::zeros(self.rows + other.rows, self.columns);
+        let (top, bottom) = out.words.split_at_mut(self.words.len());
+        top.copy_from_slice(&self.words);
+        bottom.copy_from_slice(&other.words);
+        Ok(out)
     }
 
     /// The Kronecker product `self ⊗ other`: a copy of `other` in place of each one of `self`.

@@ -9,6 +9,7 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::Error;
+use crate::kernels::Storage;
 
 /// A dense matrix over GF(2).
 ///
@@ -19,7 +20,7 @@ pub struct BitMatrix {
     rows: usize,
     columns: usize,
     /// Always `rows * words_per_row()` long; the kernels rely on that.
-    words: Vec<u64>,
+    words: Storage,
 }
 
 impl BitMatrix {
@@ -29,7 +30,7 @@ impl BitMatrix {
     /// If the matrix would not fit in the address space.
     pub fn zeros(rows: usize, columns: usize) -> Self {
         let len = rows.checked_mul(columns.div_ceil(64));
-        let words = vec![0; len.expect("the matrix is too large")];
+        let words = Storage::zeros(len.expect("the matrix is too large"));
         Self {
             rows,
             columns,

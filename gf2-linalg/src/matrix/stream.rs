@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use crate::bits::low_mask;
 use crate::{BitMatrix, kernels};
 
 impl BitMatrix {
@@ -36,6 +35,24 @@ impl BitMatrix {
         }
     }
 
+    /// As [`write_stream`](Self::write_stream), at the end of a vector that grows. `bytes` so far
+    /// holds `bits` bits.
+    ///
+    /// # Panics
+    /// If `columns` is out of range, or the length of `bytes` is not `bits.div_ceil(8)`.
+    pub fn append_stream(&self, columns: Range<usize>, bytes: &mut Vec<u8>, bits: u64) {
+        self.assert_columns(&columns);
+        assert_eq!(
+            bytes.len() as u64,
+            bits.div_ceil(8),
+            "wrong number of bytes for the bits"
+        );
+        if self.rows > 0 && !columns.is_empty() {
+            bytes.extend(bits.is_multiple_of(8).then_some(0));
+            kernels::append_stream(self, columns, bytes, (bits % 8) as usize);
+        }
+    }
+
     /// Overwrites `columns` of each row `i` with item `i` of the
     /// [limb planes](crate::Projection#limb-planes) `limbs`. Bits past the range are ignored.
     ///
@@ -47,17 +64,12 @@ impl BitMatrix {
             return;
         }
         let stride = crate::projection::plane_stride(limbs, columns.len().div_ceil(32), self.rows);
-        for (plane, start) in limbs.chunks(stride).zip(columns.clone().step_by(32)) {
-            let mask = low_mask((columns.end - start).min(32));
-            let width = self.words_per_row();
-            let shift = start % 64;
-            let (words, plane) = (&mut self.words[start / 64..], &plane[..self.rows]);
-            overwrite(words, width, plane, mask, |bits| bits << shift);
-            if mask.leading_zeros() < shift as u32 {
-                overwrite(&mut words[1..], width, plane, mask, |bits| {
-                    bits >> (64 - shift)
-                });
-            }
+        let rows = self.rows;
+        for start in columns.clone().step_by(64) {
+            let part = start..columns.end.min(start + 64);
+            let planes = [part.start, part.end - 1]
+                .map(|column| &limbs[(column - columns.start) / 32 * stride..][..rows]);
+            kernels::set_columns(self, part, planes);
         }
     }
 
@@ -72,17 +84,4 @@ impl BitMatrix {
         );
         needed as usize
     }
-}
-
-/// Overwrites the bits `place(mask)` of every `stride`th word with `place(limb)`.
-fn overwrite(
-    words: &mut [u64],
-    stride: usize,
-    limbs: &[u32],
-    mask: u64,
-    place: impl Fn(u64) -> u64,
-) {
-    kernels::update_strided(words, stride, limbs.len(), |row, word| {
-        *word ^= (*word ^ place(limbs[row].into())) & place(mask);
-    });
 }

@@ -1,4 +1,4 @@
-use gf2_linalg::{BitMatrix, BlockCirculant, Error};
+use gf2_linalg::{BitMatrix, BlockCirculant, CirculantProduct, Error};
 use proptest::prelude::*;
 use rand::{Rng as _, SeedableRng};
 
@@ -36,7 +36,9 @@ proptest! {
         let expected = BitMatrix::from_fn(order, size, |row, exponent| column.get(row * size + exponent, 0));
         on_every_set(|set| {
             let mut out = matrix(order, size, &mut random);
-            blocks.multiply_into(&vector, &mut out);
+            let mut product = CirculantProduct::new(&blocks);
+            product.multiply_into(&expected, &mut out);
+            product.multiply_into(&vector, &mut out);
             assert_eq!(out, expected, "{set}");
         });
     }

@@ -58,19 +58,23 @@ fn hot_methods_panic_on_wrong_shapes() {
     fn square() -> BitMatrix {
         BitMatrix::identity(9)
     }
-    let calls: [fn(); 12] = [
+    let calls: [fn(); 13] = [
         || square().flip(0, 9),
         || square().transpose_into(&mut BitMatrix::zeros(9, 8)),
         || square().read_stream(0..9, &[0; 10], 0),
         || square().write_stream(0..9, &mut [0; 11], 8),
         || square().write_stream(0..10, &mut [0; 99], 0),
+        || square().append_stream(0..9, &mut vec![0], 9),
         || square().set_columns(0..9, &[0; 8]),
         || square().add_rotated_row(0, &[], 1),
         || square().add_vector_product(&[0], &mut []),
         || Projection::new(&square()).add_rows(&square(), &mut [0; 8]),
         || Projection::new(&square()).add_columns(&BitMatrix::zeros(8, 9), &mut [0; 9]),
         || Projection::new(&square()).add_byte_rows(&[0; 3], 2, &mut [0; 9]),
-        || BlockCirculant::zeros(9, 8).multiply_into(&square(), &mut square()),
+        || {
+            gf2_linalg::CirculantProduct::new(&BlockCirculant::zeros(9, 8))
+                .multiply_into(&square(), &mut square())
+        },
     ];
     for (index, call) in calls.into_iter().enumerate() {
         assert!(catch_unwind(call).is_err(), "call {index}");

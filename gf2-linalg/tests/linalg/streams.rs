@@ -51,30 +51,41 @@ proptest! {
             let mut bytes = pack(&before);
             source.write_stream(range.clone(), &mut bytes, offset);
             assert_eq!(bytes, pack(&expected), "{set} {range:?}");
+            // What lay in the spare capacity must not show.
+            let mut grown = pack(&before);
+            grown.truncate(offset.div_ceil(8));
+            source.append_stream(range.clone(), &mut grown, offset as u64);
+            assert_eq!(grown, bytes[..end.div_ceil(8)], "{set} {range:?}");
         });
     }
 
     #[test]
-    fn set_columns(rows in 0..10_usize, columns in side(), spare in 0..3_usize, mut random in random()) {
-        let (mut target, range) = (matrix(rows, columns, &mut random), part(columns, &mut random));
+    fn set_columns(rows in 0..40_usize, columns in side(), spare in 0..3_usize, mut random in random()) {
+        let (target, range) = (matrix(rows, columns, &mut random), part(columns, &mut random));
         let stride = rows + spare;
         let limbs: Vec<u32> = (0..range.len().div_ceil(32) * stride).map(|_| random.random()).collect();
         let expected = BitMatrix::from_fn(rows, columns, |row, column| match column.wrapping_sub(range.start) {
             bit if bit < range.len() => limbs[bit / 32 * stride + row] >> (bit % 32) & 1 == 1,
             _ => target.get(row, column),
         });
-        target.set_columns(range, &limbs);
-        assert_eq!(target, expected);
+        on_every_set(|set| {
+            let mut target = target.clone();
+            target.set_columns(range.clone(), &limbs);
+            assert_eq!(target, expected, "{set} {range:?}");
+        });
     }
 
     #[test]
     fn rotated_row(columns in side(), shift in 0..1500_usize, mut random in random()) {
-        let (mut target, source) = (matrix(3, columns, &mut random), matrix(1, columns + 64, &mut random));
+        let (target, source) = (matrix(3, columns, &mut random), matrix(1, columns + 64, &mut random));
         let mut expected = target.clone();
         for column in (0..columns).filter(|&column| source.get(0, column)) {
             expected.flip(1, (column + shift) % columns);
         }
-        target.add_rotated_row(1, source.words(), shift);
-        assert_eq!(target, expected);
+        on_every_set(|set| {
+            let mut target = target.clone();
+            target.add_rotated_row(1, source.words(), shift);
+            assert_eq!(target, expected, "{set}");
+        });
     }
 }

@@ -35,10 +35,11 @@ pub use waterfall::Crossing;
 
 use crate::CodeSpec;
 use crate::channel::Probability;
+use crate::pool::Cancelled;
 use crate::pool::Pool;
 use crate::results::{Record, Settings, Shard, Share};
 use crate::stats::Counts;
-use runner::{Cancelled, Run};
+use runner::Run;
 use trial::StreamTrial;
 
 /// Raised whenever a change to the noise or to a decoder changes what a stream gives, so that

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use super::SimulationError;
-pub(super) use crate::pool::Cancelled;
+use crate::pool::Cancelled;
 use crate::pool::{InOrder, Pool};
 use crate::stats::Counts;
 

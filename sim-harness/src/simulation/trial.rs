@@ -6,8 +6,8 @@ use rand::{RngCore, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use staircase_core::{Code, DecoderOptions, Error, Residual, SentBlock, Simulator};
 
-use super::runner::Cancelled;
 use crate::channel::{Channel, Probability};
+use crate::pool::Cancelled;
 use crate::stats::Counts;
 
 /// One thread's means to simulate any stream of one point.

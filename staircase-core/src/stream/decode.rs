@@ -2,7 +2,7 @@
 
 use bitvec::prelude::{BitOrder, BitSlice, BitStore};
 
-use super::bits::{BitQueue, BitSink, PIECE_BYTES};
+use super::bits::{BitQueue, BitSink, BitSource, MOST_BYTES, PIECE_BYTES};
 use crate::decoder::{BlockDecoder, DecodedBlock};
 use crate::{Code, DecoderOptions, Error};
 
@@ -89,7 +89,8 @@ impl StreamDecoder {
         Ok(Self {
             code: code.clone(),
             decoder: BlockDecoder::new(code.forward_tables(), options)?,
-            input: BitQueue::default(),
+            // A block waits until the tail that might follow it has come.
+            input: BitQueue::with_capacity(code.stream_bits(code.period() as u64)),
             sink: BitSink::default(),
             received_bits: 0,
             payload_blocks: 0,
@@ -100,9 +101,9 @@ impl StreamDecoder {
 
     /// Takes more of the stream and appends the payload that is ready to `payload`.
     pub fn push(&mut self, stream: &[u8], payload: &mut Vec<u8>) {
-        for piece in stream.chunks(PIECE_BYTES) {
-            self.input.push_bytes(piece);
-            self.decode_queued(8 * piece.len(), payload);
+        for piece in stream.chunks(MOST_BYTES) {
+            self.received_bits += 8 * piece.len() as u64;
+            self.decode_received(piece, payload);
         }
     }
 
@@ -114,7 +115,8 @@ impl StreamDecoder {
     ) {
         for piece in stream.chunks(8 * PIECE_BYTES) {
             self.input.push_bits(piece);
-            self.decode_queued(piece.len(), payload);
+            self.received_bits += piece.len() as u64;
+            self.decode_received(&[], payload);
         }
     }
 
@@ -132,13 +134,14 @@ impl StreamDecoder {
     /// block has been appended all the same.
     pub fn finish(mut self, payload: &mut Vec<u8>) -> Result<DecodeReport, Error> {
         let framed = self.code.framing().payload_blocks(self.received_bits);
+        let mut input = BitSource::new(&mut self.input, &[]);
         if framed.is_ok() {
             for _ in 0..self.code.tail_blocks(self.payload_blocks) {
-                self.decode_block(true, payload);
+                self.decode_block(&mut input, true, payload);
             }
         } else {
-            while self.input.len() >= self.code.shape(self.payload_blocks).sent_bits(false) {
-                self.decode_block(false, payload);
+            while input.len() >= self.code.shape(self.payload_blocks).sent_bits(false) {
+                self.decode_block(&mut input, false, payload);
             }
         }
         while let Some(block) = self.decoder.flush() {
@@ -148,19 +151,21 @@ impl StreamDecoder {
         framed.map(|_| self.report)
     }
 
-    fn decode_queued(&mut self, new_bits: usize, payload: &mut Vec<u8>) {
-        self.received_bits += new_bits as u64;
+    fn decode_received(&mut self, bytes: &[u8], payload: &mut Vec<u8>) {
+        let mut input = BitSource::new(&mut self.input, bytes);
         while self.received_bits >= self.next_length {
-            self.decode_block(false, payload);
+            self.decode_block(&mut input, false, payload);
             self.next_length = self.code.stream_bits(self.payload_blocks + 1);
         }
+        self.input = input.into_rest();
     }
 
-    fn decode_block(&mut self, tail: bool, payload: &mut Vec<u8>) {
+    fn decode_block(&mut self, input: &mut BitSource<'_>, tail: bool, payload: &mut Vec<u8>) {
         self.payload_blocks += u64::from(!tail);
-        if let Some(block) = self.decoder.push(tail, &[], |block, columns| {
-            self.input.pop_into(block, columns)
-        }) {
+        if let Some(block) = self
+            .decoder
+            .push(tail, &[], |block, columns| input.pop_into(block, columns))
+        {
             deliver(&block, &mut self.report, &mut self.sink, payload);
         }
     }

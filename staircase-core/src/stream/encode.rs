@@ -3,13 +3,31 @@
 use bitvec::prelude::{BitOrder, BitSlice, BitStore};
 use gf2_linalg::BitMatrix;
 
-use super::bits::{BitQueue, BitSink, PIECE_BYTES};
+use super::bits::{BitQueue, BitSink, BitSource, MOST_BYTES, PIECE_BYTES};
 use crate::Code;
 use crate::family::Encoder;
 
+/// An encoder that can be cloned in its box.
+pub(crate) trait CloneEncoder: Encoder {
+    fn boxed_clone(&self) -> Box<dyn CloneEncoder>;
+}
+
+impl<E: Encoder + Clone + 'static> CloneEncoder for E {
+    fn boxed_clone(&self) -> Box<dyn CloneEncoder> {
+        Box::new(self.clone())
+    }
+}
+
+impl Clone for Box<dyn CloneEncoder> {
+    fn clone(&self) -> Self {
+        (**self).boxed_clone()
+    }
+}
+
 /// A family's encoder with the blocks that it works on.
+#[derive(Clone)]
 pub(crate) struct PeriodEncoder {
-    encoder: Box<dyn Encoder>,
+    encoder: Box<dyn CloneEncoder>,
     /// The last `memory` blocks of the previous period, then one period.
     blocks: Vec<BitMatrix>,
     memory: usize,
@@ -53,6 +71,7 @@ impl PeriodEncoder {
 ///
 /// Output comes a period at a time. [`finish`](Self::finish) must be called, or the end of the
 /// stream is missing.
+#[derive(Clone)]
 pub struct StreamEncoder {
     code: Code,
     encoder: PeriodEncoder,
@@ -64,21 +83,21 @@ pub struct StreamEncoder {
 
 impl StreamEncoder {
     pub(crate) fn new(code: &Code) -> Self {
+        let period_bits = code.information_bits(code.period() as u64);
         Self {
             code: code.clone(),
             encoder: PeriodEncoder::new(code),
-            input: BitQueue::default(),
+            input: BitQueue::with_capacity(period_bits),
             sink: BitSink::default(),
-            period_bits: code.information_bits(code.period() as u64) as usize,
+            period_bits: period_bits as usize,
             encoded_blocks: 0,
         }
     }
 
     /// Takes more payload and appends the stream that is ready to `stream`.
     pub fn push(&mut self, payload: &[u8], stream: &mut Vec<u8>) {
-        for piece in payload.chunks(PIECE_BYTES) {
-            self.input.push_bytes(piece);
-            self.encode_full_periods(stream);
+        for piece in payload.chunks(MOST_BYTES) {
+            self.encode_full_periods(piece, stream);
         }
     }
 
@@ -90,7 +109,7 @@ impl StreamEncoder {
     ) {
         for piece in payload.chunks(8 * PIECE_BYTES) {
             self.input.push_bits(piece);
-            self.encode_full_periods(stream);
+            self.encode_full_periods(&[], stream);
         }
     }
 
@@ -98,25 +117,32 @@ impl StreamEncoder {
     pub fn finish(mut self, stream: &mut Vec<u8>) {
         let payload_blocks = self.encoded_blocks + self.code.blocks_for(self.input.len() as u64);
         let total_blocks = self.code.framing().total_blocks(payload_blocks);
+        let mut input = BitSource::new(&mut self.input, &[]);
         while self.encoded_blocks < total_blocks {
-            self.encode_period(payload_blocks, total_blocks, stream);
+            self.encode_period(&mut input, payload_blocks, total_blocks, stream);
         }
         self.sink.finish(stream);
     }
 
-    fn encode_full_periods(&mut self, stream: &mut Vec<u8>) {
-        while self.input.len() >= self.period_bits {
-            self.encode_period(u64::MAX, u64::MAX, stream);
+    fn encode_full_periods(&mut self, bytes: &[u8], stream: &mut Vec<u8>) {
+        let mut input = BitSource::new(&mut self.input, bytes);
+        while input.len() >= self.period_bits {
+            self.encode_period(&mut input, u64::MAX, u64::MAX, stream);
         }
+        self.input = input.into_rest();
     }
 
-    fn encode_period(&mut self, payload_blocks: u64, total_blocks: u64, stream: &mut Vec<u8>) {
+    fn encode_period(
+        &mut self,
+        input: &mut BitSource<'_>,
+        payload_blocks: u64,
+        total_blocks: u64,
+        stream: &mut Vec<u8>,
+    ) {
         let shapes = &self.code.geometry().shapes;
-        self.encoder.encode(|phase, block| match self.input.len() {
+        self.encoder.encode(|phase, block| match input.len() {
             0 => block.clear(),
-            _ => self
-                .input
-                .pop_into(block, 0..shapes[phase].information_columns()),
+            _ => input.pop_into(block, 0..shapes[phase].information_columns()),
         });
         for ((block, shape), number) in self
             .encoder

@@ -8,7 +8,7 @@ use crate::{DecodeReport, Error, StreamDecoder, StreamEncoder};
 /// Encodes what is written to it and writes the raw stream to another writer.
 ///
 /// [`finish`](Self::finish) must be called, or the end of the stream is missing.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct EncodingWriter<W> {
     encoder: StreamEncoder,
     inner: W,
@@ -72,7 +72,7 @@ impl<W: Write> Write for EncodingWriter<W> {
 /// If the stream had an impossible length or errors remain, all of the best guess is yielded first;
 /// then, in place of the end of the file, comes an [`io::ErrorKind::InvalidData`] error that wraps
 /// an [`Error`].
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct DecodingReader<R> {
     decoder: Option<StreamDecoder>,
     inner: R,

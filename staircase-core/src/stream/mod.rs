@@ -12,5 +12,5 @@ pub use encode::StreamEncoder;
 pub use io::{DecodingReader, EncodingWriter};
 
 pub(crate) use both_ends::decode_from_both_ends;
-pub(crate) use encode::PeriodEncoder;
+pub(crate) use encode::{CloneEncoder, PeriodEncoder};
 pub(crate) use framing::Framing;

@@ -48,6 +48,44 @@ proptest! {
         prop_assert_eq!(decoded.len() as u64, code.information_bits(blocks).div_ceil(8));
         prop_assert!(decoded.starts_with(&payload) && decoded[length..].iter().all(|&byte| byte == 0));
     }
+
+    /// Bytes are read in place and bits are queued, so blocks straddle the two at every offset.
+    #[test]
+    fn bytes_and_bits_can_alternate(pieces in prop::collection::vec((0..12_000usize, any::<bool>()), 0..12)) {
+        let (code, payload) = (code(), random_bytes(9000));
+        let split = |whole: &[u8]| {
+            let mut rest = whole.view_bits::<Msb0>();
+            let cut = |&(bits, as_bytes): &(usize, bool)| {
+                let bits = bits.min(rest.len());
+                let piece;
+                (piece, rest) = rest.split_at(if as_bytes { bits / 8 * 8 } else { bits });
+                let mut piece = piece.to_bitvec();
+                piece.force_align();
+                (piece, as_bytes)
+            };
+            pieces.iter().chain([&(usize::MAX, false)]).map(cut).collect::<Vec<_>>()
+        };
+        let (mut encoder, mut stream) = (code.encoder(), Vec::new());
+        for (piece, as_bytes) in split(&payload) {
+            match as_bytes {
+                true => encoder.push(piece.as_raw_slice(), &mut stream),
+                false => encoder.push_bits(&piece, &mut stream),
+            }
+            encoder = encoder.clone();
+        }
+        encoder.finish(&mut stream);
+        prop_assert_eq!(&stream, &code.encode(&payload));
+
+        let (mut decoder, mut decoded) = (code.decoder(DecoderOptions::new()).unwrap(), Vec::new());
+        for (piece, as_bytes) in split(&stream) {
+            match as_bytes {
+                true => decoder.push(piece.as_raw_slice(), &mut decoded),
+                false => decoder.push_bits(&piece, &mut decoded),
+            }
+        }
+        prop_assert_eq!(decoder.finish(&mut decoded).unwrap().corrected_bits(), 0);
+        prop_assert!(decoded.starts_with(&payload));
+    }
 }
 
 #[test]

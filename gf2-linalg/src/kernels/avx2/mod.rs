@@ -6,7 +6,7 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 use std::ops::Range;
 
-use super::{Lanes, Weights, cyclic, recompile};
+use super::{Factor, Lanes, Scratch, Weights, cyclic, recompile};
 use crate::BitMatrix;
 
 pub(super) use projection::{NibbleTables, prepare, project_bytes, project_rows};
@@ -14,6 +14,9 @@ pub(super) use projection::{NibbleTables, prepare, project_bytes, project_rows};
 recompile! {
     "avx2,bmi1,bmi2,popcnt";
     fn count_ones(words: &[u64]) -> usize;
+    fn append_stream(matrix: &BitMatrix, columns: Range<usize>, bytes: &mut Vec<u8>, offset: usize);
+    fn add_rotated(target: &mut [u64], source: &[u64], length: usize, shift: usize);
+    fn set_columns(matrix: &mut BitMatrix, columns: Range<usize>, limbs: [&[u32]; 2]);
     fn add_product(left: &BitMatrix, right: &BitMatrix, out: &mut BitMatrix);
     fn add_vector_product(matrix: &BitMatrix, vector: &[u64], out: &mut [u64]);
     fn transpose(matrix: &BitMatrix, columns: Range<usize>, out: &mut BitMatrix);
@@ -24,18 +27,22 @@ recompile! {
 
 #[target_feature(enable = "avx2,pclmulqdq")]
 pub(super) fn cyclic_dot(
-    entries: &[Lanes],
-    factors: &[u64],
+    factors: [Factor<'_>; 2],
     size: usize,
-    add: impl FnMut(usize, Lanes),
+    scratch: &mut Scratch,
+    out: &mut [Lanes],
 ) {
-    let step = |sums: &mut [__m128i; 8], entry: &Lanes, factor: u64| {
-        // SAFETY: both types are 64 bytes of plain integers.
-        let pairs = unsafe { transmute::<Lanes, [__m128i; 4]>(*entry) };
-        let factor = _mm_cvtsi64_si128(factor as i64);
-        for (sums, pair) in sums.chunks_exact_mut(2).zip(pairs) {
-            sums[0] = _mm_xor_si128(sums[0], _mm_clmulepi64_si128::<0>(pair, factor));
-            sums[1] = _mm_xor_si128(sums[1], _mm_clmulepi64_si128::<1>(pair, factor));
+    let step = |sums: &mut [__m128i; 8], left: Lanes, right: Lanes| {
+        // SAFETY: both types are 128 bytes of plain integers.
+        let [left, right] = unsafe { transmute::<[Lanes; 2], [[__m128i; 4]; 2]>([left, right]) };
+        for pair in 0..4 {
+            let (left, right) = (left[pair], right[pair]);
+            sums[2 * pair] =
+                _mm_xor_si128(sums[2 * pair], _mm_clmulepi64_si128::<0x00>(left, right));
+            sums[2 * pair + 1] = _mm_xor_si128(
+                sums[2 * pair + 1],
+                _mm_clmulepi64_si128::<0x11>(left, right),
+            );
         }
     };
     let finish = |sums: &[__m128i; 8]| {
@@ -48,10 +55,10 @@ pub(super) fn cyclic_dot(
         unsafe { transmute::<[__m128i; 8], [Lanes; 2]>(halves) }
     };
     cyclic::dot(
-        (entries, factors, size),
+        (factors, size),
+        (scratch, out),
         [_mm_setzero_si128(); 8],
         step,
         finish,
-        add,
     );
 }

@@ -60,26 +60,10 @@ pub(super) fn as_bytes_mut(words: &mut [u64]) -> &mut [u8] {
 /// The 64 bytes from `start` on, with zeros past the end.
 #[inline]
 #[target_feature(enable = "avx512bw")]
-pub(super) fn load(bytes: &[u8], start: usize) -> __m512i {
-    if start < bytes.len().saturating_sub(63) {
-        // SAFETY: the 64 bytes lie in the slice.
-        unsafe { _mm512_loadu_si512(bytes.as_ptr().add(start).cast()) }
-    } else {
-        load_masked(bytes, start)
-    }
-}
-
-/// The same as [`load`], for a place that is likely to be near the end.
-#[inline]
-#[target_feature(enable = "avx512bw")]
 pub(super) fn load_masked(bytes: &[u8], start: usize) -> __m512i {
-    match bytes.get(start..) {
-        // SAFETY: the mask selects only the bytes of `rest`.
-        Some(rest @ [_, ..]) => unsafe {
-            _mm512_maskz_loadu_epi8(low_mask(rest.len()), rest.as_ptr().cast())
-        },
-        _ => ZERO,
-    }
+    let rest = &bytes[start.min(bytes.len())..];
+    // SAFETY: the mask selects only the bytes of `rest`.
+    unsafe { _mm512_maskz_loadu_epi8(low_mask(rest.len()), rest.as_ptr().cast()) }
 }
 
 /// Writes 64 bytes from `start` on, or as many as there is room for.
@@ -133,4 +117,29 @@ pub(super) fn affine(bytes: __m512i, matrices: __m512i) -> __m512i {
 #[target_feature(enable = "avx512f,gfni")]
 pub(super) fn mirror(bytes: __m512i) -> __m512i {
     affine(bytes, UNIT_BYTES)
+}
+
+/// Ones in the first `count` bits.
+#[inline]
+#[target_feature(enable = "avx512f")]
+pub(super) fn first_bits(count: usize) -> __m512i {
+    let starts = _mm512_setr_epi64(0, 64, 128, 192, 256, 320, 384, 448);
+    let kept = _mm512_max_epi64(
+        _mm512_sub_epi64(_mm512_set1_epi64(count as i64), starts),
+        ZERO,
+    );
+    let ones = _mm512_set1_epi64(-1);
+    _mm512_xor_si512(_mm512_sllv_epi64(ones, kept), ones)
+}
+
+/// The same as [`load_masked`], for a place that is likely to be far from the end.
+#[inline]
+#[target_feature(enable = "avx512bw")]
+pub(super) fn load(bytes: &[u8], start: usize) -> __m512i {
+    if start < bytes.len().saturating_sub(63) {
+        // SAFETY: the 64 bytes lie in the slice.
+        unsafe { _mm512_loadu_si512(bytes.as_ptr().add(start).cast()) }
+    } else {
+        load_masked(bytes, start)
+    }
 }

@@ -18,6 +18,20 @@ macro_rules! with_width {
 }
 pub(super) use with_width;
 
+/// Calls `kernel::<N, WORDS>` for 1 to 8 `words`, with `N` as in [`with_width`].
+macro_rules! with_words {
+    ($words:expr, $kernel:ident($($argument:expr),*)) => {
+        with_words!($words, $kernel($($argument),*), 1 1, 2 2, 4 3, 4 4, 8 5, 8 6, 8 7, 8 8)
+    };
+    ($words:expr, $kernel:ident $arguments:tt, $($width:literal $count:literal),*) => {
+        match $words {
+            $($count => $kernel::<$width, $count> $arguments,)*
+            _ => unreachable!("a strip has no such number of words"),
+        }
+    };
+}
+pub(super) use with_words;
+
 /// Cuts rows of bytes into tiles, `N` words wide. Having one proves that the CPU has `avx512vbmi`.
 pub(super) struct Tiler<'a, const N: usize> {
     bytes: &'a [u8],
@@ -44,7 +58,8 @@ impl<'a, const N: usize> Tiler<'a, N> {
                 .len()
                 .saturating_sub(stride.saturating_mul(7))
                 .saturating_sub(63),
-            order: _mm512_add_epi8(row_start, byte),
+            // If the compiler knew the order, it would merge it into slower two-source shuffles.
+            order: std::hint::black_box(_mm512_add_epi8(row_start, byte)),
         }
     }
 
@@ -53,19 +68,12 @@ impl<'a, const N: usize> Tiler<'a, N> {
     #[inline(always)]
     pub(super) fn load(&self, row: usize, word: usize) -> [__m512i; N] {
         let first = row * self.stride + 8 * word;
-        // SAFETY: `new` needs the features used here. `gather` asks for no offset above
-        // `7 * stride`, and from a start in the interior 64 bytes follow that.
+        // SAFETY: `new` needs the features used here, and the start is compared with the interior.
         unsafe {
             let mut rows = if first < self.interior {
-                self.gather(|offset| {
-                    self.bytes
-                        .as_ptr()
-                        .add(first + offset)
-                        .cast::<__m512i>()
-                        .read_unaligned()
-                })
+                self.gather::<true>(first)
             } else {
-                self.gather_near_end(first)
+                self.gather::<false>(first)
             };
             for row in &mut rows {
                 *row = _mm512_permutexvar_epi8(self.order, *row);
@@ -74,25 +82,29 @@ impl<'a, const N: usize> Tiler<'a, N> {
         }
     }
 
-    #[inline]
-    #[target_feature(enable = "avx512bw")]
-    fn gather_near_end(&self, first: usize) -> [__m512i; N] {
-        let rest = self.bytes.get(first..).unwrap_or_default();
-        self.gather(|offset| load_masked(rest, offset))
-    }
-
-    /// Puts `8 / N` rows in each register, at most `8 * N` bytes apart.
-    #[inline]
-    #[target_feature(enable = "avx512bw")]
-    fn gather(&self, load: impl Fn(usize) -> __m512i) -> [__m512i; N] {
+    /// Puts `8 / N` rows in each register, at most `8 * N` bytes apart. It must never be a call,
+    /// or its callers would keep their sums in memory.
+    ///
+    /// # Safety
+    ///
+    /// With `INTERIOR`, `first` must be below `interior`.
+    #[inline(always)]
+    unsafe fn gather<const INTERIOR: bool>(&self, first: usize) -> [__m512i; N] {
         let mut rows = [ZERO; N];
         for (index, rows) in rows.iter_mut().enumerate() {
-            let offset = index * (8 / N) * self.stride;
-            *rows = load(offset);
-            if self.stride > 8 * N {
-                for slot in 1..8 / N {
-                    let shifted = load(offset + slot * (self.stride - 8 * N));
-                    *rows = _mm512_mask_mov_epi64(*rows, 0xff << (slot * N), shifted);
+            for slot in 0..8 / N {
+                if slot > 0 && self.stride <= 8 * N {
+                    break;
+                }
+                let start = first + (index * (8 / N) + slot) * self.stride - slot * 8 * N;
+                // SAFETY: `new` needs the features used here. No start is more than `7 * stride`
+                // past the first, and in the interior 64 bytes follow that.
+                unsafe {
+                    let loaded = match INTERIOR {
+                        true => _mm512_loadu_si512(self.bytes.as_ptr().add(start).cast()),
+                        false => load_masked(self.bytes, start),
+                    };
+                    *rows = _mm512_mask_mov_epi64(*rows, 0xff << (slot * N), loaded);
                 }
             }
         }
@@ -119,6 +131,8 @@ pub(super) fn zip_bytes<const N: usize>(mut vectors: [__m512i; N]) -> [__m512i; 
     let order = byte_indices!(|index| index % 16 / (16 / N) * (64 / N)
         + index / 16 * (16 / N)
         + index % (16 / N));
+    // As in `Tiler::new`.
+    let order = std::hint::black_box(order);
     for vector in &mut vectors {
         *vector = _mm512_permutexvar_epi8(order, *vector);
     }

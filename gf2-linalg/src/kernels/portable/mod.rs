@@ -6,14 +6,14 @@ mod stream;
 mod transpose;
 
 use super::words::{Words, end_iteration};
-use super::{Lanes, cyclic};
-use crate::bits::ones;
+use super::{Factor, LANES, Lanes, Scratch, cyclic};
+use crate::bits::add_bits;
 
 pub(super) use product::{add_product, add_vector_product};
 #[cfg(target_arch = "x86_64")]
 pub(super) use projection::transposed_weights;
 pub(super) use projection::{ByteTables, prepare, project_bytes, project_columns, project_rows};
-pub(super) use stream::{read_stream, write_stream};
+pub(super) use stream::{append_stream, read_stream, set_columns, write_stream};
 pub(super) use transpose::transpose;
 
 const CHUNK_WORDS: usize = 4;
@@ -26,31 +26,38 @@ pub(super) fn count_ones(words: &[u64]) -> usize {
     words.iter().map(|word| word.count_ones() as usize).sum()
 }
 
-/// Entries are summed apart for each bit of the factors, and shifted only at the end.
+#[inline(always)]
+pub(super) fn add_rotated(target: &mut [u64], source: &[u64], length: usize, shift: usize) {
+    add_bits(target, shift, source, 0, length - shift);
+    add_bits(target, 0, source, length - shift, shift);
+}
+
 pub(super) fn cyclic_dot(
-    entries: &[Lanes],
-    factors: &[u64],
+    factors: [Factor<'_>; 2],
     size: usize,
-    add: impl FnMut(usize, Lanes),
+    scratch: &mut Scratch,
+    out: &mut [Lanes],
 ) {
-    let step = |sums: &mut [Lanes; 64], entry: &Lanes, factor| {
-        ones(factor).for_each(|bit| sums[bit] ^= *entry);
-    };
-    let finish = |sums: &[Lanes; 64]| {
-        let (mut low, mut high) = (sums[0], Lanes::ZERO);
-        for (bit, sum) in sums.iter().enumerate().skip(1) {
-            low ^= sum.map(|word| word << bit);
-            high ^= sum.map(|word| word >> (64 - bit));
+    let step = |sums: &mut [u128; LANES], left: Lanes, right: Lanes| {
+        for (lane, sum) in sums.iter_mut().enumerate() {
+            *sum ^= carryless_product(left.0[lane], right.0[lane]);
         }
-        [low, high]
     };
-    cyclic::dot(
-        (entries, factors, size),
-        [Lanes::ZERO; 64],
-        step,
-        finish,
-        add,
-    );
+    let finish =
+        |sums: &[u128; LANES]| [0, 64].map(|shift| Lanes(sums.map(|sum| (sum >> shift) as u64)));
+    cyclic::dot((factors, size), (scratch, out), [0; LANES], step, finish);
+}
+
+/// By integer products of every fifth bit: at most 13 ones add up in one place, so their carries
+/// stay in the gaps.
+#[inline(always)]
+fn carryless_product(left: u64, right: u64) -> u128 {
+    const FIFTHS: u128 = (u128::MAX / 31) << 2 | 1;
+    let part = |factor: u64, class: usize| u128::from(factor & (FIFTHS as u64) << class);
+    (0..5).fold(0, |product, class| {
+        let terms = (0..5).map(|first| part(left, first) * part(right, (5 + class - first) % 5));
+        product | terms.fold(0, |sum, term| sum ^ term) & FIFTHS << class
+    })
 }
 
 /// Fills a table of the Four Russians: entry `i` is the sum of `term(b)` over the bits `b` of `i`.

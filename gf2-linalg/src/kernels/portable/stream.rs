@@ -77,3 +77,51 @@ pub(in crate::kernels) fn write_stream(
         *byte = byte.reverse_bits();
     }
 }
+
+#[inline(always)]
+pub(in crate::kernels) fn append_stream(
+    matrix: &BitMatrix,
+    columns: Range<usize>,
+    bytes: &mut Vec<u8>,
+    offset: usize,
+) {
+    let start = bytes.len() - 1;
+    bytes.resize(
+        start + (offset + matrix.rows() * columns.len()).div_ceil(8),
+        0,
+    );
+    write_stream(matrix, columns, &mut bytes[start..], offset);
+}
+
+#[inline(always)]
+pub(in crate::kernels) fn set_columns(
+    matrix: &mut BitMatrix,
+    columns: Range<usize>,
+    [low, high]: [&[u32]; 2],
+) {
+    let (mask, shift, stride) = (
+        low_mask(columns.len()),
+        columns.start % 64,
+        matrix.words_per_row(),
+    );
+    let values = low
+        .iter()
+        .zip(high)
+        .map(|(&low, &high)| u64::from(low) | u64::from(high) << 32);
+    let overwrite = |word: &mut u64, bits: u64, mask: u64| *word ^= (*word ^ bits) & mask;
+    let words = &mut matrix.words_mut()[columns.start / 64..];
+    if stride == 1 {
+        for (word, value) in words.iter_mut().zip(values) {
+            overwrite(word, value << shift, mask << shift);
+        }
+    } else if shift + columns.len() <= 64 {
+        for (row, value) in words.chunks_mut(stride).zip(values) {
+            overwrite(&mut row[0], value << shift, mask << shift);
+        }
+    } else {
+        for (row, value) in words.chunks_mut(stride).zip(values) {
+            overwrite(&mut row[0], value << shift, mask << shift);
+            overwrite(&mut row[1], value >> (64 - shift), mask >> (64 - shift));
+        }
+    }
+}
