@@ -1,5 +1,5 @@
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use gf2_linalg::BitMatrix;
 
@@ -18,7 +18,8 @@ pub(crate) struct Parts {
     pub(crate) shape: Shape,
     /// The code without its extension bit.
     pub(crate) cyclic: CyclicCode,
-    pub(crate) locator: Locator,
+    /// Built on first use: encoding needs none of its tables.
+    pub(crate) locator: OnceLock<Locator>,
     pub(crate) byte_maps: ByteMaps,
 }
 
@@ -31,7 +32,7 @@ impl BchCode {
     pub(crate) fn from_parts(shape: Shape, generator: Polynomial) -> Self {
         Self(Arc::new(Parts {
             cyclic: CyclicCode::from_checked(generator, shape.cyclic_length),
-            locator: Locator::new(&shape),
+            locator: OnceLock::new(),
             byte_maps: ByteMaps::default(),
             shape,
         }))

@@ -117,16 +117,18 @@ impl BchCode {
     /// of the word called `labels[i]`. Entries past the last label are ignored.
     ///
     /// `found` is cleared, then gets the errors of each word that can be corrected, word by word in
-    /// the order of the batch. The order within a word is the same on every instruction set. For
-    /// t ≤ 32 nothing is allocated once `found` has room for `labels.len()` · t + 64 entries.
+    /// the order of the batch. The order within a word is the same on every instruction set. The
+    /// first call builds the code's tables. After it, for t ≤ 32, nothing is allocated once `found` has
+    /// room for `labels.len()` · t + 64 entries.
     ///
     /// # Panics
     ///
     /// If the planes are shorter than `labels`.
     #[inline]
     pub fn locate_batch(&self, labels: &[u16], syndromes: &[u32], found: &mut Vec<ErrorLocation>) {
+        let locator = self.0.locator.get_or_init(|| Locator::new(&self.0.shape));
         // Batches are often tiny, and a division would show.
-        let stride = match self.0.locator.limbs {
+        let stride = match locator.limbs {
             1 => syndromes.len(),
             limbs => syndromes.len() / limbs,
         };
@@ -137,6 +139,6 @@ impl BchCode {
             stride,
         };
         found.clear();
-        self.0.locator.locate(&batch, found);
+        locator.locate(&batch, found);
     }
 }
