@@ -118,6 +118,7 @@ fn boundary_lengths_round_trip_through_noise_for_every_preset() {
     for preset in CodeSpec::presets() {
         let (name, code) = (preset.to_string(), preset.build().unwrap());
         let mut channel = channel(0.8 * waterfall(&preset), 1);
+        let mut decoder = Decoder::default();
         let mut boundaries = vec![1, FRAME_DATA];
         for blocks in 1..=3 {
             // The data fills the blocks of a raw stream, or with its frames those of a coded file.
@@ -129,7 +130,7 @@ fn boundary_lengths_round_trip_through_noise_for_every_preset() {
             let data = random_bytes(length, 2);
             let mut coded = coded_file(&name, &data);
             let flipped = channel.corrupt(&mut coded);
-            let decoded = decode(&coded);
+            let decoded = Decoded::new(&mut decoder, &coded[..]);
             assert!(decoded.data == data, "{name}, {length} bytes");
             // Up to 7 bits fill the last byte, and are not decoded.
             assert!(flipped.abs_diff(decoded.result.unwrap().corrected_bits()) <= 7);
@@ -137,7 +138,7 @@ fn boundary_lengths_round_trip_through_noise_for_every_preset() {
             let (mut raw, mut back) = (Vec::new(), Vec::new());
             file::encode_raw(&code, &data[..], &mut raw).unwrap();
             channel.corrupt(&mut raw);
-            let decoded = Decoder::default().decode_raw(&code, &raw[..], &mut back);
+            let decoded = decoder.decode_raw(&code, &raw[..], &mut back);
             assert!(decoded.is_ok(), "{name}, {length} raw bytes: {decoded:?}");
             let (start, filling) = back.split_at(length);
             assert!(start == data && filling.iter().all(|&byte| byte == 0));

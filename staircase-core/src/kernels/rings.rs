@@ -157,18 +157,22 @@ impl Rings {
             let add_check = |[words, columns]: [*const u32; 2], flip: usize| {
                 *pending.add(*words.add(flip) as usize) ^= *checks.add(*columns.add(flip) as usize);
             };
-            unrolled(effects.len, |flip| {
-                if BITS {
-                    let bit = *bits.add(flip) as usize;
-                    *flips.add(bit / 64) ^= 1 << (bit % 64);
-                }
-                places[..PLACES]
-                    .iter()
-                    .for_each(|&places| add_check(places, flip));
-                if SETTLE {
-                    *settled.add(*places[1][0].add(flip) as usize) = 0;
-                }
-            });
+            unrolled(
+                effects.len,
+                #[inline(always)]
+                |flip| {
+                    if BITS {
+                        let bit = *bits.add(flip) as usize;
+                        *flips.add(bit / 64) ^= 1 << (bit % 64);
+                    }
+                    for &places in &places[..PLACES] {
+                        add_check(places, flip);
+                    }
+                    if SETTLE {
+                        *settled.add(*places[1][0].add(flip) as usize) = 0;
+                    }
+                },
+            );
             if PLACES > 0 {
                 for places in effects.further.iter().take(effects.layers).map(lists) {
                     unrolled(effects.shared_len, |flip| add_check(places, flip));
@@ -213,7 +217,9 @@ impl Collected {
 fn unrolled(count: usize, mut step: impl FnMut(usize)) {
     let mut first = 0;
     while first < count {
-        (0..4).for_each(|lane| step(first + lane));
+        for lane in 0..4 {
+            step(first + lane);
+        }
         first += 4;
     }
 }
