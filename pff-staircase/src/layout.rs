@@ -68,7 +68,6 @@ impl Layout for PffLayout {
             return Stage::staircase(self.protected_code.clone(), self.size);
         }
         let corner = self.corner_start();
-
         let segments = [
             Segment::column(1, self.plain_rows()),
             Segment::row(0, 0..self.size),

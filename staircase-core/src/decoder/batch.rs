@@ -15,8 +15,9 @@ pub(super) struct Visit<'a> {
     pub phase: &'a Phase,
     pub frame: &'a Frame,
     pub time: Time,
-    /// How many newer and older stages the sweep has.
+    /// How many newer stages the sweep has.
     pub age: usize,
+    /// How many older ones.
     pub older: usize,
     pub at_edge: bool,
 }
@@ -29,7 +30,6 @@ pub(super) struct Batch {
     pub found: Vec<ErrorLocation>,
     /// Their bits and other places.
     pub effects: Effects,
-
     pub rejected: Rejected,
     pub log: SweepLog,
     repeats: Repeats,
@@ -52,8 +52,9 @@ impl Rejected {
 
 impl Batch {
     pub(super) fn new(tables: &Tables, state: &State) -> Self {
-        let room = tables.strides.stage + LANES;
-        let most_flips = room * tables.radius + 64;
+        let room = tables.strides.stage;
+        // The components write whole vectors.
+        let most_flips = (room + LANES) * tables.radius + 64;
         let layers = tables
             .phases
             .iter()

@@ -7,7 +7,7 @@ use crate::kernels::{Link, Links, Table};
 /// Gathers places line by line, adding tables as bits with more places turn up.
 pub(super) struct LinksBuilder {
     /// How many places a link holds: two for a block; for a stage, the bit and one.
-    dense_places: usize,
+    places_per_link: usize,
     tables: Compressor,
     /// The current line: the bits, and for each rank their place of that rank or `NO_PLACE`.
     bits: Vec<Option<u32>>,
@@ -19,12 +19,12 @@ pub(super) struct LinksBuilder {
 const NO_PLACE: u32 = 0;
 
 impl LinksBuilder {
-    pub(super) fn new(dense_places: usize, line_length: usize) -> Self {
+    pub(super) fn new(places_per_link: usize, line_length: usize) -> Self {
         Self {
-            dense_places,
+            places_per_link,
             tables: Compressor::default(),
             bits: vec![None; line_length],
-            places: vec![vec![NO_PLACE; line_length]; dense_places],
+            places: vec![vec![NO_PLACE; line_length]; places_per_link],
             line: Vec::new(),
         }
     }
@@ -65,12 +65,13 @@ impl LinksBuilder {
             .collect();
         let has_more = |index: usize| {
             self.places
-                .get(self.dense_places)
+                .get(self.places_per_link)
                 .is_some_and(|places| places[index] != NO_PLACE)
         };
         let place = |rank: usize, index: usize| match self.places[rank][index] {
             NO_PLACE
-                if self.bits[index].is_some() && (rank < self.dense_places || has_more(index)) =>
+                if self.bits[index].is_some()
+                    && (rank < self.places_per_link || has_more(index)) =>
             {
                 some_places[rank] & 0xffff
             }
@@ -80,7 +81,7 @@ impl LinksBuilder {
         self.line.clear();
         self.line
             .extend(self.bits.iter().enumerate().map(|(index, bit)| {
-                let low = if self.dense_places == 2 {
+                let low = if self.places_per_link == 2 {
                     place(1, index)
                 } else {
                     bit.unwrap_or(some_bit)
@@ -91,7 +92,7 @@ impl LinksBuilder {
                 )
                 .0
             }));
-        for rank in self.dense_places..self.places.len() {
+        for rank in self.places_per_link..self.places.len() {
             self.line
                 .extend((0..self.bits.len()).map(|index| u64::from(place(rank, index))));
         }

@@ -1,7 +1,7 @@
 //! The one window decoder.
 //!
 //! It keeps a syndrome for each word and a map of the bits it has flipped, and never looks at the
-//! data. [`Window`] slides over the stream and schedules the stages. One visit to a stage runs as
+//! data. [`Window`] slides over the stream and sweeps the stages. `Rules` run one visit to a stage as
 //! separate branch-free passes over a `Batch`: collect the syndromes that changed, locate their
 //! errors, look up each flip's links, screen out what is not believed, and apply the rest to the
 //! `State`. [`BlockDecoder`] feeds the window with the syndromes of real data; the simulator feeds

@@ -24,6 +24,17 @@ pub(super) struct Slot {
     pub complete: bool,
 }
 
+/// The frame of each slot. They never change, so a clone can be borrowed while the state is at work.
+#[derive(Debug, Clone)]
+pub(super) struct Frames(Arc<[Frame]>);
+
+impl Frames {
+    #[inline(always)]
+    pub(super) fn at(&self, time: Time) -> &Frame {
+        &self.0[time & (self.0.len() - 1)]
+    }
+}
+
 /// Rings whose lengths are powers of two, so that an index wraps with a mask.
 #[derive(Debug, Clone)]
 pub(super) struct State {
@@ -33,8 +44,7 @@ pub(super) struct State {
     pub history: History,
     pub schedule: Schedule,
     slots: Box<[Slot]>,
-    /// For each slot. They never change, so a sweep borrows them apart from the rest.
-    pub frames: Arc<[Frame]>,
+    pub frames: Frames,
     strides: Strides,
 }
 
@@ -54,17 +64,17 @@ impl State {
             let origin = time + slots - memory;
             Frame {
                 masks: rings.masks(),
-                bit_origin: (origin * strides.block % bits) as u32,
+                bit_origin: (origin.wrapping_mul(strides.block) % bits) as u32,
                 word_origin: (origin * strides.stage % words) as u32,
                 own_words: (time * strides.stage) as u32,
                 own_start: (memory * strides.stage) as u32,
                 own_end: ((memory + 1) * strides.stage) as u32,
-                own_bits: (time * strides.block % bits) as u32,
+                own_bits: (time.wrapping_mul(strides.block) % bits) as u32,
             }
         };
         Self {
             slots: vec![Slot::default(); slots].into(),
-            frames: (0..slots).map(frame).collect(),
+            frames: Frames((0..slots).map(frame).collect()),
             rings,
             history: History::new(if remembers { words } else { 0 }, tables.radius),
             schedule: Schedule::new(memory, slots),
@@ -93,7 +103,7 @@ impl State {
     /// What turns the links of a stage or block into ring indices.
     #[inline(always)]
     pub(super) fn frame(&self, time: Time) -> &Frame {
-        &self.frames[time & (self.frames.len() - 1)]
+        self.frames.at(time)
     }
 
     #[inline(always)]

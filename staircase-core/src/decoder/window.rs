@@ -6,11 +6,11 @@ use super::DecoderOptions;
 use super::batch::{Batch, Visit};
 use super::rules::Rules;
 use super::stall::StallRemover;
-use super::state::{Slot, State, Time};
+use super::state::{Frames, Slot, State, Time};
 use super::tables::{Tables, row_stride};
 use crate::Error;
 use crate::family::BlockShape;
-use crate::kernels::{Frame, Kernels};
+use crate::kernels::Kernels;
 
 /// The map of flips takes at most 256 MB, and is indexed with 32 bits.
 const MAX_WINDOW_BITS: usize = 1 << 31;
@@ -24,7 +24,7 @@ pub(crate) struct Window {
     pub(super) state: State,
     batch: Batch,
     pub(super) rules: Rules,
-    frames: Arc<[Frame]>,
+    frames: Frames,
     kernels: Kernels,
     stall_remover: Option<Box<StallRemover>>,
     /// The window holds `held` blocks from `oldest` on; the first `unsent` precede the stream.
@@ -54,7 +54,6 @@ impl Window {
         let mut window = Self {
             tables: tables.clone(),
             options,
-
             rules: Rules::new(options, &state, &batch),
             kernels: Kernels::active(),
             frames: state.frames.clone(),
@@ -144,10 +143,7 @@ impl Window {
         self.kernels().run(
             #[inline(always)]
             |kernels| {
-                let (slot, frame) = (
-                    self.state.slot(time),
-                    &self.frames[time & (self.frames.len() - 1)],
-                );
+                let (slot, frame) = (self.state.slot(time), self.frames.at(time));
                 let phase = &self.tables.phases[slot.phase];
                 let (grid, effects) = (
                     &phase.grids[usize::from(slot.tail)],
@@ -277,7 +273,7 @@ impl Window {
                     kernels,
                     tables,
                     phase: &tables.phases[slot.phase],
-                    frame: &self.frames[time & (self.frames.len() - 1)],
+                    frame: self.frames.at(time),
                     time,
                     age,
                     older: count - 1 - age,

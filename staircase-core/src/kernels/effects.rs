@@ -6,7 +6,7 @@ use super::{Aligned, LANES};
 
 /// For the rings of bits and of words and for the check columns, the length less one.
 ///
-/// One index past the mask, each ring has a spare entry that nothing reads.
+/// One index past its mask, each of the two rings has a spare entry that nothing reads.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Masks {
     pub bit: u32,
@@ -16,7 +16,6 @@ pub(crate) struct Masks {
 
 /// Turns the relative numbers of a link into ring indices.
 #[derive(Debug, Clone, Copy, Default)]
-
 pub(crate) struct Frame {
     pub masks: Masks,
     pub bit_origin: u32,

@@ -52,6 +52,7 @@ pub(crate) struct Links {
     pub(super) starts: Vec<u32>,
     /// Where `starts` changes, as (line, start), if it does so only a few times: comparing with
     /// those is quicker than a gather.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
     pub(super) runs: Option<[(u32, u32); 3]>,
     pub(super) first: Table<u64>,
     pub(super) further: Vec<Table<u32>>,

@@ -22,7 +22,7 @@ pub(crate) use links::{Grid, Link, Links, Table};
 pub(crate) use repeats::Repeats;
 pub(crate) use rings::{Collected, Rings};
 
-/// The kernels work on this many items at a time, and may write as many entries past their result.
+/// The kernels work on groups of up to this many items.
 pub(crate) const LANES: usize = 16;
 
 /// The kernels of an instruction set that this CPU supports.

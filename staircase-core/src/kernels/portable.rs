@@ -120,6 +120,7 @@ fn look_up_further(
 
 /// The passes that the compiler vectorises take this many entries at a time.
 const STEP: usize = 8;
+const _: () = assert!(STEP.is_multiple_of(super::rings::UNROLLED));
 
 /// Splits the places that stand in `words`, and says whether any is in an older stage, or a newer.
 #[inline(always)]
@@ -178,6 +179,7 @@ pub(super) fn collect_changed(
     words: usize,
     collected: &mut Collected,
 ) -> usize {
+    rings.assert_collects(first, words, collected);
     let nonzero = |limbs: &[u32; LANES]| {
         limbs
             .iter()

@@ -147,8 +147,8 @@ impl Rings {
     ) {
         let lists = |places: &Places| [places.words.as_ptr(), places.checks.as_ptr()];
         let (bits, places) = (effects.bits.as_ptr(), effects.places.each_ref().map(lists));
-        // SAFETY: the lists have room for a group past their length. Each of their indices is at
-        // most its mask, or for bits and words one more, and `new` made every plane that long.
+        // SAFETY: a look-up fills the lists up to a multiple of `UNROLLED`. Each index is at most
+        // its mask, or for bits and words one more, and `new` made every plane that long.
         unsafe {
             let flips = self.flips.as_mut_ptr();
             let settled = self.settled.as_mut_ptr().add(limb * self.limb_stride);
@@ -211,15 +211,17 @@ impl Collected {
     }
 }
 
-/// Calls `step` for the numbers below `count`, rounded up to a multiple of four. Many visits have no
-/// more flips than that, and so spare a mispredicted loop exit.
+/// Many visits have no more flips than this, and so spare a mispredicted loop exit.
+pub(super) const UNROLLED: usize = 4;
+
+/// Calls `step` for the numbers below `count`, rounded up to a multiple of [`UNROLLED`].
 #[inline(always)]
 fn unrolled(count: usize, mut step: impl FnMut(usize)) {
     let mut first = 0;
     while first < count {
-        for lane in 0..4 {
+        for lane in 0..UNROLLED {
             step(first + lane);
         }
-        first += 4;
+        first += UNROLLED;
     }
 }

@@ -8,7 +8,6 @@ use std::ops::Range;
 
 use super::registers::{affine, as_bytes_mut, first_bits, load_masked, mirror, store};
 use crate::BitMatrix;
-
 use crate::kernels::avx2;
 use crate::kernels::words::as_bytes;
 
