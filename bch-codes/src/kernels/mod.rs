@@ -17,6 +17,8 @@ mod portable;
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
 use gf2_linalg::InstructionSet;
 
 use crate::ErrorLocation;
@@ -70,17 +72,33 @@ pub(crate) trait Lanes: Copy {
 
 /// From 1 to `i32::MAX` values, which is what a gather instruction can address.
 pub(crate) struct Table {
-    entries: Box<[u32]>,
+    entries: Arc<[u32]>,
     last: u32,
 }
 
 impl FromIterator<u32> for Table {
     fn from_iter<I: IntoIterator<Item = u32>>(entries: I) -> Self {
-        let entries: Box<[u32]> = entries.into_iter().collect();
+        let entries = shared(entries.into_iter().collect());
         assert!(matches!(i32::try_from(entries.len()), Ok(1..)));
         let last = entries.len() as u32 - 1;
         Self { entries, last }
     }
+}
+
+/// An equal table that is in use, or else this one. Codes over one field have most of their tables
+/// in common, and a decoder that alternates between two should keep only one set in its cache.
+fn shared(entries: Arc<[u32]>) -> Arc<[u32]> {
+    static IN_USE: Mutex<Vec<Weak<[u32]>>> = Mutex::new(Vec::new());
+    let mut in_use = IN_USE.lock().unwrap_or_else(PoisonError::into_inner);
+    in_use.retain(|table| table.strong_count() > 0);
+    let equal = in_use
+        .iter()
+        .filter_map(Weak::upgrade)
+        .find(|table| *table == entries);
+    equal.unwrap_or_else(|| {
+        in_use.push(Arc::downgrade(&entries));
+        entries
+    })
 }
 
 /// Work that can be done at any vector width.
