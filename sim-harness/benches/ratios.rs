@@ -1,7 +1,8 @@
 //! The tables of `docs/performance.md`: whole simulations and codecs, side by side.
 //!
-//! The jobs of a table take turns, round after round, and each is reported by its median, so that a
-//! machine whose speed drifts slows all alike. Give part of a table's title to run only that one.
+//! The jobs of a table take turns, round after round, so that a machine whose speed drifts slows all
+//! alike. Speeds are medians, and so are ratios, each taken within a round against the first job.
+//! Give part of a table's title to run only that one.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -12,7 +13,7 @@ use sim_harness::channel::{Channel, Probability};
 use sim_harness::simulation::{Limits, Simulation};
 use staircase_core::{Algorithm, Code, DecoderOptions};
 
-const ROUNDS: usize = 15;
+const ROUNDS: usize = 41;
 const PAYLOAD_BYTES: usize = 8 << 20;
 const PIECE_BYTES: usize = 512 << 10;
 const RATES: [(&str, [f64; 3]); 4] = [
@@ -106,29 +107,36 @@ fn decode(name: &str, p: f64, bytes: usize, both_ends: bool) -> Job {
     )
 }
 
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<_> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
 fn compare(mut jobs: Vec<Job>) {
+    // For each job and round: bits, and channel errors, per nanosecond.
     let mut runs = vec![Vec::new(); jobs.len()];
     for _ in 0..ROUNDS {
         for ((_, work), runs) in jobs.iter_mut().zip(&mut runs) {
             let start = Instant::now();
-            let (bits, errors) = work();
-            runs.push((start.elapsed().as_secs_f64(), bits as f64, errors as f64));
+            let counts: [u64; 2] = work().into();
+            let nanoseconds = start.elapsed().as_nanos() as f64;
+            runs.push(counts.map(|count| count as f64 / nanoseconds));
         }
     }
-    let mut first = None;
-    for ((name, _), runs) in jobs.iter().zip(&mut runs) {
-        runs.sort_by(|one, other| one.0.total_cmp(&other.0));
-        let (seconds, bits, errors) = runs[ROUNDS / 2];
-        let ratio = bits / seconds / *first.get_or_insert(bits / seconds);
+    for ((name, _), own) in jobs.iter().zip(&runs) {
+        let [speed, errors] = [0, 1].map(|index| median(own.iter().map(|run| run[index])));
+        let ratio = median(
+            own.iter()
+                .zip(&runs[0])
+                .map(|(own, first)| own[0] / first[0]),
+        );
         let per_error = if errors > 0.0 {
-            format!("{:6.1} ns/error", 1e9 * seconds / errors)
+            format!("{:6.1} ns/error", 1.0 / errors)
         } else {
             String::new()
         };
-        println!(
-            "  {name:52} {:7.2} Gb/s {ratio:6.2}× {per_error}",
-            bits / seconds / 1e9
-        );
+        println!("  {name:52} {speed:7.2} Gb/s {ratio:6.2}× {per_error}");
     }
 }
 
