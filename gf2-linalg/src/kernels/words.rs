@@ -95,3 +95,16 @@ pub(super) fn as_bytes(words: &[u64]) -> &[u8] {
     // SAFETY: the same memory and lifetime; bytes need no alignment and words have no padding.
     unsafe { std::slice::from_raw_parts(words.as_ptr().cast(), size_of_val(words)) }
 }
+
+/// How many rows have at least `room` bytes from the one that they start in, on all sides. A side
+/// is its length in bytes, the bit at which row 0 starts, and the bits from row to row.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(super) fn rows_with_room(room: usize, sides: [(usize, usize, usize); 2]) -> usize {
+    let [first, second] = sides.map(|(length, start, step)| {
+        (8 * (length + 1).saturating_sub(room))
+            .saturating_sub(start)
+            .div_ceil(step)
+    });
+    first.min(second)
+}

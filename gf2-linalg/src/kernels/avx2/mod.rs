@@ -1,6 +1,7 @@
 //! Kernels for [`InstructionSet::Avx2`](crate::InstructionSet::Avx2).
 
 mod projection;
+mod stream;
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
@@ -10,18 +11,16 @@ use super::{Factor, Lanes, Scratch, Weights, cyclic, recompile};
 use crate::BitMatrix;
 
 pub(super) use projection::{NibbleTables, prepare, project_bytes, project_rows};
+pub(super) use stream::{append_stream, read_stream, write_stream};
 
 recompile! {
     "avx2,bmi1,bmi2,popcnt";
     fn count_ones(words: &[u64]) -> usize;
-    fn append_stream(matrix: &BitMatrix, columns: Range<usize>, bytes: &mut Vec<u8>, offset: usize);
     fn add_rotated(target: &mut [u64], source: &[u64], length: usize, shift: usize);
     fn set_columns(matrix: &mut BitMatrix, columns: Range<usize>, limbs: [&[u32]; 2]);
     fn add_product(left: &BitMatrix, right: &BitMatrix, out: &mut BitMatrix);
     fn add_vector_product(matrix: &BitMatrix, vector: &[u64], out: &mut [u64]);
     fn transpose(matrix: &BitMatrix, columns: Range<usize>, out: &mut BitMatrix);
-    fn read_stream(matrix: &mut BitMatrix, columns: Range<usize>, bytes: &[u8], offset: usize);
-    fn write_stream(matrix: &BitMatrix, columns: Range<usize>, bytes: &mut [u8], offset: usize);
     fn project_columns(weights: &Weights, matrix: &BitMatrix, out: &mut [u32]);
 }
 

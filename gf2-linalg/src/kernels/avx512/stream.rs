@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::registers::{affine, as_bytes_mut, first_bits, load_masked, mirror, store};
 use crate::BitMatrix;
 use crate::kernels::avx2;
-use crate::kernels::words::as_bytes;
+use crate::kernels::words::{as_bytes, rows_with_room};
 
 #[target_feature(enable = "avx512vbmi2,gfni,bmi1,bmi2,popcnt")]
 pub(in crate::kernels) fn read_stream(
@@ -32,9 +32,11 @@ pub(in crate::kernels) fn read_stream(
             wanted,
         )
     };
-    let interior =
-        rows_clear_of(bytes.len(), offset, width).min(rows_clear_of(out.len(), 0, 8 * stride)) / 8
-            * 8;
+    let interior = rows_with_room(
+        65,
+        [(bytes.len(), offset, width), (out.len(), 0, 8 * stride)],
+    ) / 8
+        * 8;
     let phases: [_; 8] = std::array::from_fn(|row| offset + row * width)
         .map(|position| (position / 8, splice(position)));
     let mut target = out.as_mut_ptr();
@@ -155,11 +157,11 @@ impl<'a> Writer<'a> {
     #[target_feature(enable = "avx512vbmi2,gfni")]
     unsafe fn write_interior(&self, bytes: *mut u8, length: usize) -> usize {
         let (words, stride) = (self.matrix.words(), self.matrix.words_per_row());
-        let interior = rows_clear_of(length, self.position(0), self.width)
-            .min(rows_clear_of(8 * words.len(), 0, 64 * stride))
-            .min(self.matrix.rows().saturating_sub(1))
-            / 8
-            * 8;
+        let sides = [
+            (length, self.position(0), self.width),
+            (8 * words.len(), 0, 64 * stride),
+        ];
+        let interior = rows_with_room(65, sides).min(self.matrix.rows().saturating_sub(1)) / 8 * 8;
         let phases: [_; 8] = std::array::from_fn(|row| (self.position(row) / 8, self.skipped(row)));
         let mut source = words.as_ptr();
         for octet in 0..interior / 8 {
@@ -215,11 +217,3 @@ const SPLICES: [[u64; 2]; 8] = {
     }
     table
 };
-
-/// How many rows, `step` bits apart from bit `first` on, start at least 65 bytes before `end`.
-#[inline]
-fn rows_clear_of(end: usize, first: usize, step: usize) -> usize {
-    (8 * end.saturating_sub(64))
-        .saturating_sub(first)
-        .div_ceil(step)
-}

@@ -14,6 +14,8 @@ pub(super) use product::{add_product, add_vector_product};
 pub(super) use projection::transposed_weights;
 pub(super) use projection::{ByteTables, prepare, project_bytes, project_columns, project_rows};
 pub(super) use stream::{append_stream, read_stream, set_columns, write_stream};
+#[cfg(target_arch = "x86_64")]
+pub(super) use stream::{grow, read_rows, write_rows};
 pub(super) use transpose::transpose;
 
 const CHUNK_WORDS: usize = 4;

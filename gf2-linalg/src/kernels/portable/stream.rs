@@ -13,6 +13,19 @@ pub(in crate::kernels) fn read_stream(
     bytes: &[u8],
     offset: usize,
 ) {
+    let stride = matrix.words_per_row();
+    read_rows(matrix.words_mut(), stride, columns, bytes, offset);
+}
+
+/// For the rows of `stride` words in `out`.
+#[inline(always)]
+pub(in crate::kernels) fn read_rows(
+    out: &mut [u64],
+    stride: usize,
+    columns: Range<usize>,
+    bytes: &[u8],
+    offset: usize,
+) {
     let words = columns.start / 64..columns.end.div_ceil(64);
     let skipped = columns.start % 64;
     let last_mask = !0 << (64 * words.end - columns.end);
@@ -21,10 +34,10 @@ pub(in crate::kernels) fn read_stream(
         // The two terms agree where they overlap.
         word(byte) << bit | word(byte + 1) >> (8 - bit)
     };
-    if words.len() < matrix.words_per_row() {
-        matrix.clear();
+    if words.len() < stride {
+        out.fill(0);
     }
-    for (index, row) in matrix.iter_rows_mut().enumerate() {
+    for (index, row) in out.chunks_exact_mut(stride).enumerate() {
         let position = offset + index * columns.len();
         let row = &mut row[words.clone()];
         row[0] = read(position / 8, position % 8) >> skipped;
@@ -34,7 +47,7 @@ pub(in crate::kernels) fn read_stream(
         }
         row[row.len() - 1] &= last_mask;
     }
-    for word in matrix.words_mut() {
+    for word in out {
         *word = word.reverse_bits();
     }
 }
@@ -42,6 +55,24 @@ pub(in crate::kernels) fn read_stream(
 #[inline(always)]
 pub(in crate::kernels) fn write_stream(
     matrix: &BitMatrix,
+    columns: Range<usize>,
+    bytes: &mut [u8],
+    offset: usize,
+) {
+    write_rows(
+        matrix.words(),
+        matrix.words_per_row(),
+        columns,
+        bytes,
+        offset,
+    );
+}
+
+/// For the rows of `stride` words in `words`.
+#[inline(always)]
+pub(in crate::kernels) fn write_rows(
+    words: &[u64],
+    stride: usize,
     columns: Range<usize>,
     bytes: &mut [u8],
     offset: usize,
@@ -61,7 +92,7 @@ pub(in crate::kernels) fn write_stream(
     let head = columns.len().min(columns.start.wrapping_neg() % 64);
     let whole = (columns.start + head) / 64..columns.end / 64;
     let tail = (columns.len() - head) % 64;
-    for row in matrix.iter_rows() {
+    for row in words.chunks_exact(stride) {
         if head > 0 {
             push(window(row, columns.start) & low_mask(head), head);
         }
@@ -85,12 +116,16 @@ pub(in crate::kernels) fn append_stream(
     bytes: &mut Vec<u8>,
     offset: usize,
 ) {
+    let room = grow(bytes, offset + matrix.rows() * columns.len());
+    write_stream(matrix, columns, room, offset);
+}
+
+/// Room for this many bits, from the last of `bytes` on.
+#[inline(always)]
+pub(in crate::kernels) fn grow(bytes: &mut Vec<u8>, bits: usize) -> &mut [u8] {
     let start = bytes.len() - 1;
-    bytes.resize(
-        start + (offset + matrix.rows() * columns.len()).div_ceil(8),
-        0,
-    );
-    write_stream(matrix, columns, &mut bytes[start..], offset);
+    bytes.resize(start + bits.div_ceil(8), 0);
+    &mut bytes[start..]
 }
 
 #[inline(always)]
